@@ -1,0 +1,22 @@
+find_package(CLI11 2 REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(stb REQUIRED IMPORTED_TARGET GLOBAL stb)
+
+add_custom_target(programs)
+convexwalk_list_programs(examples)
+foreach(name IN LISTS examples)
+  convexwalk_add_program(${name} bin ${examples_${name}})
+  target_include_directories(${name} PRIVATE .)
+  target_link_libraries(${name} PRIVATE CLI11::CLI11 PkgConfig::stb $<TARGET_NAME_IF_EXISTS:convexwalk::mpi>)
+  add_dependencies(programs ${name})
+  # Without arguments an example runs a small case of its own, and fails if the answer is wrong.
+  if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING AND NOT name STREQUAL cli)
+    add_test(NAME example/${name} COMMAND ${name})
+  endif()
+endforeach()
+
+if(TARGET cli)
+  set_target_properties(cli PROPERTIES OUTPUT_NAME convexwalk)
+  target_compile_definitions(cli PRIVATE CONVEXWALK_VERSION="${PROJECT_VERSION}")
+endif()

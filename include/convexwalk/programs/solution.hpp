@@ -1,0 +1,35 @@
+// What every solver of a convex program returns.
+#pragma once
+
+#include <convexwalk/core/status.hpp>
+#include <convexwalk/core/types.hpp>
+
+#include <vector>
+
+namespace convexwalk {
+
+/// The multipliers that prove a bound or infeasibility.
+template <Real Scalar = double>
+struct Dual {
+  /// Linear programs and polytopes: one a row, such that the reduced costs are cost - A' rows for either sense. Each
+  /// is the change of the optimum for a unit change of its row's bound.
+  Vector<Scalar> rows{};
+
+  /// Semidefinite programs and spectrahedra: Y >= 0 with tr(F_i Y) = cost_i. A diagonal block is one column.
+  std::vector<Matrix<Scalar>> blocks{};
+};
+
+template <Real Scalar = double>
+struct Solution {
+  Status status = Status::stalled;
+  Vector<Scalar> x{};                               ///< the best feasible point; empty if none is known
+  Scalar objective = detail::not_a_number<Scalar>;  ///< at x; NaN without x
+  Scalar bound = -infinity<Scalar>;                 ///< proven by `dual`; infinite while there is no proof
+  Dual<Scalar> dual{};                              ///< the proof of `bound`, or the ray that proves infeasibility
+  Vector<Scalar> ray{};                             ///< if unbounded: a feasible direction that improves the objective
+  Work work{};
+
+  Scalar gap() const { return relative_gap(objective, bound); }
+};
+
+}  // namespace convexwalk
