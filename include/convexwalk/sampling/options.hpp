@@ -1,0 +1,40 @@
+// What a caller asks of a sampling run.
+#pragma once
+
+#include <convexwalk/core/progress.hpp>
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+namespace convexwalk {
+
+/// A run ends at `draws` or at `effective_size`, whichever is set and comes first. With neither it aims at an
+/// effective size of 1000.
+struct SampleOptions {
+  std::uint64_t seed = 1;
+  int threads = 1;  ///< 0 is one a core; the draws do not depend on it
+  double time_limit = infinity<>;
+  std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();  ///< steps of each chain after warm-up
+  ProgressCallback progress{};
+  Index draws = 0;              ///< over all chains; rounded up to a multiple of their number
+  double effective_size = 0;    ///< the smallest bulk effective sample size over the variables
+  Index chains = 0;             ///< 0 leaves it to the walk: 4, or as many as it moves at once
+  Index thinning = 0;           ///< steps from one draw to the next; 0 leaves it to the run
+  bool diagnostics = true;      ///< false skips them in a run that asks for `draws` alone
+  double memory_limit = 2.0e9;  ///< bytes of draws that may be held
+  Vector<> start{};             ///< a point strictly inside, for a body that cannot find one
+
+  /// Throws InvalidArgument, naming the field.
+  void validate() const {
+    detail::require(threads >= 0, "threads must not be negative, got ", threads);
+    detail::require(draws >= 0, "draws must not be negative, got ", draws);
+    detail::require(effective_size >= 0 && std::isfinite(effective_size),
+                    "effective_size must be finite and not negative, got ", effective_size);
+    detail::require(chains >= 0 && chains <= 65536, "chains must be between 0 and 65536, got ", chains);
+    detail::require(thinning >= 0, "thinning must not be negative, got ", thinning);
+    detail::require(memory_limit > 0, "memory_limit must be positive, got ", memory_limit);
+  }
+};
+
+}  // namespace convexwalk
