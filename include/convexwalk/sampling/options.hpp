@@ -9,8 +9,7 @@
 
 namespace convexwalk {
 
-/// A run ends at `draws` or at `effective_size`, whichever is set and comes first. With neither it aims at an
-/// effective size of 1000.
+/// A run ends at `draws` or at `effective_size`. With neither it aims at an effective size of 1000.
 struct SampleOptions {
   std::uint64_t seed = 1;
   int threads = 1;  ///< 0 is one a core; the draws do not depend on it
@@ -28,9 +27,11 @@ struct SampleOptions {
   /// Throws InvalidArgument, naming the field.
   void validate() const {
     detail::require(threads >= 0, "threads must not be negative, got ", threads);
+    detail::require(time_limit >= 0, "time_limit must not be negative, got ", time_limit);
     detail::require(draws >= 0, "draws must not be negative, got ", draws);
     detail::require(effective_size >= 0 && std::isfinite(effective_size),
                     "effective_size must be finite and not negative, got ", effective_size);
+    detail::require(draws == 0 || effective_size == 0, "set draws or effective_size, not both");
     detail::require(chains >= 0 && chains <= 65536, "chains must be between 0 and 65536, got ", chains);
     detail::require(thinning >= 0, "thinning must not be negative, got ", thinning);
     detail::require(memory_limit > 0, "memory_limit must be positive, got ", memory_limit);

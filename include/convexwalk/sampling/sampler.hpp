@@ -1,0 +1,273 @@
+// The driver of every sampling run: it warms the chains up, advances them in rounds on threads, thins, and stops at a
+// number of draws or an effective sample size. Its decisions depend on the draws alone, never on the clock, so one seed
+// gives one result on any number of threads or processes.
+#pragma once
+
+#include <convexwalk/sampling/chain_group.hpp>
+#include <convexwalk/sampling/draw_store.hpp>
+#include <convexwalk/sampling/samples.hpp>
+
+#include <algorithm>
+#include <memory>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace convexwalk {
+
+/// A run that can be continued. `make_sampler` builds one.
+template <Real Scalar = double>
+class Sampler {
+ public:
+  /// `seconds` went into the preparation of `source`, and count against the time limit.
+  Sampler(detail::ChainSource<Scalar> source, SampleOptions options, double seconds = 0)
+      : source_(std::move(source)), options_(std::move(options)), seed_(options_.seed), spent_(seconds) {
+    options_.validate();
+    const Index chains = options_.chains > 0 ? options_.chains : source_.default_chains;
+    groups_.resize((chains + source_.group_size - 1) / source_.group_size);
+    warm_.resize(groups_.size(), 0);
+    thinning_ = std::max<Index>(1, options_.thinning);
+    calibrated_ = options_.thinning > 0 || source_.dimension == 0;
+    samples_.walk = source_.walk;
+    samples_.dimension = source_.dimension;
+    samples_.draws.assign(chains, Matrix<Scalar>(source_.variables, 0));
+    samples_.seconds.preparation = seconds;
+  }
+
+  /// Runs to the goal or to a limit. A `sink` receives every draw of the result once. In a run that asks for `draws` it
+  /// gets them as they come, and an evenly spaced part of them that fits `memory_limit` stays for the diagnostics.
+  const Samples<Scalar>& run(const DrawSink<Scalar>& sink = {}) & {
+    const double earlier = std::exchange(spent_, 0);
+    const detail::Monitor monitor(std::max(0.0, options_.time_limit - earlier), options_.iteration_limit,
+                                  [this, earlier](Progress progress) {
+                                    progress.seconds += earlier;
+                                    return !options_.progress || options_.progress(progress);
+                                  });
+    detail::Watch watch(monitor);
+    check_memory(static_cast<bool>(sink));
+    const bool streams = sink && options_.draws > 0;
+    if (streams) flush(sink);
+    const Status status = source_.stop ? *source_.stop : drive(watch, sink);
+    if (sink) flush(sink);
+    finish(status);
+    return samples_;
+  }
+
+  Samples<Scalar> run(const DrawSink<Scalar>& sink = {}) && {
+    run(sink);
+    return std::move(samples_);
+  }
+
+  /// Goes on from where the chains stand. The goal of `options` counts the draws so far; its time limit starts now. The
+  /// seed, the chains and the thinning stay as they were.
+  const Samples<Scalar>& resume(SampleOptions options, const DrawSink<Scalar>& sink = {}) & {
+    options.validate();
+    options_ = std::move(options);
+    return run(sink);
+  }
+
+  const Samples<Scalar>& samples() const { return samples_; }
+
+ private:
+  /// A run by effective size holds at most this many draws for each effective one. Halving then loses a few percent.
+  static constexpr double draws_per_effective = 6;
+  static constexpr Index shortest_chain = 16;
+
+  Index chains() const { return std::ssize(samples_.draws); }
+  Index per_chain(double total) const {
+    return static_cast<Index>(std::ceil(std::min(total / static_cast<double>(chains()), 1e18)));
+  }
+  double goal() const { return options_.effective_size > 0 ? options_.effective_size : 1000; }
+
+  /// The draws of each chain that fit in `bytes`.
+  Index fitting(double bytes) const {
+    return per_chain(bytes / static_cast<double>(sizeof(Scalar) * std::max<Index>(1, source_.variables)));
+  }
+
+  void check_memory(bool has_sink) const {
+    const Index room = fitting(options_.memory_limit);
+    if (options_.draws > 0) {
+      detail::require(has_sink || per_chain(static_cast<double>(options_.draws)) <= room, options_.draws,
+                      " draws do not fit in memory_limit: raise it, or pass them to a sink");
+    } else {
+      detail::require(per_chain(2 * goal()) <= room, "the draws for an effective size of ", goal(),
+                      " do not fit in memory_limit: raise it, or ask for a number of draws");
+    }
+  }
+
+  Status drive(detail::Watch& watch, const DrawSink<Scalar>& sink) {
+    if (!warm_up(watch)) return watch.reason();
+    if (options_.draws == 0) {
+      calibrated_ = true;
+      return reach_size(goal(), Index{1} << 16U, watch);
+    }
+    if (!calibrated_) {
+      if (const std::optional<Status> stop = calibrate(watch)) return *stop;
+    }
+    const Index length = per_chain(static_cast<double>(options_.draws));
+    const Index room = std::max(2 * shortest_chain, fitting(options_.memory_limit));
+    store_.reserve(samples_.draws, std::min(length, room));
+    while (made_ < length) {
+      watch.progress.fraction = static_cast<double>(made_) / static_cast<double>(length);
+      if (store_.length() >= room) store_.halve(samples_.draws);
+      if (const std::optional<Status> stop = round(std::min(length - made_, room - store_.length()), watch, sink))
+        return *stop;
+    }
+    return Status::converged;
+  }
+
+  bool warm_up(detail::Watch& watch) {
+    const detail::Monitor clock;
+    detail::parallel_for(std::ssize(groups_), options_.threads, [&](Index g) {
+      if (!groups_[g]) groups_[g] = source_.start(g * source_.group_size, group_chains(g), seed_);
+      if (warm_[g] == 0) warm_[g] = groups_[g]->warm_up(watch) ? 1 : 0;
+    });
+    samples_.seconds.warm_up += clock.seconds();
+    return std::ranges::count(warm_, 0) == 0;
+  }
+
+  Index group_chains(Index g) const { return std::min(source_.group_size, chains() - g * source_.group_size); }
+
+  /// Picks the thinning that makes a draw worth about half an independent one, from a short run that is then dropped.
+  std::optional<Status> calibrate(detail::Watch& watch) {
+    calibrated_ = true;
+    const Status status = reach_size(50, 64, watch);
+    if (status != Status::converged && status != Status::stalled) return status;
+    const double time = static_cast<double>(store_.length() * chains() * thinning_) / samples_.diagnostics.bulk_size;
+    thinning_ = time > 2 ? std::llround(time / 2) : 1;
+    store_.clear();
+    made_ = 0;
+    diagnosed_at_ = -1;
+    return std::nullopt;
+  }
+
+  /// Extends the chains until every variable has the effective size `size`. Stalls past `most_thinning`, or if
+  /// nothing moves.
+  Status reach_size(double size, Index most_thinning, detail::Watch& watch) {
+    const Index room = std::max({2 * shortest_chain, store_.length(),
+                                 std::min(per_chain(draws_per_effective * size), fitting(options_.memory_limit))});
+    const Index least = std::max(shortest_chain, per_chain(size));
+    double share = 0;  // of the goal, at the last check
+    for (Index checkpoint = std::max(store_.length(), std::min(least, 4 * shortest_chain));;) {
+      for (const Index before = store_.length(); store_.length() < checkpoint;) {
+        const double growth = static_cast<double>(store_.length()) / static_cast<double>(std::max<Index>(1, before));
+        if (share > 0 && options_.draws == 0) watch.progress.fraction = std::min(0.99, share * growth);
+        if (const std::optional<Status> stop = round(checkpoint - store_.length(), watch, {})) return *stop;
+      }
+      const auto length = static_cast<double>(store_.length());
+      share = std::min(length / static_cast<double>(least), smallest_size(size, store_.length() >= least) / size);
+      if (share >= 1) return Status::converged;
+      // Aim a little past the forecast, since each check costs time.
+      const double factor = std::clamp(1.03 / share, 1.06, 2.0);
+      if (length * 1.06 > static_cast<double>(room)) {
+        if (thinning_ >= most_thinning || suspects_.empty()) return Status::stalled;
+        store_.drop_alternate(samples_.draws);
+        thinning_ *= 2;
+        made_ = store_.length();
+        sent_ = (sent_ + 1) / 2;
+        diagnosed_at_ = -1;
+      }
+      checkpoint = std::min(room, static_cast<Index>(std::ceil(static_cast<double>(store_.length()) * factor)));
+    }
+  }
+
+  /// The smallest bulk size. Until the run `may_end` and the slowest variables of the last full check reach `size`,
+  /// they alone are looked at.
+  double smallest_size(double size, bool may_end) {
+    if (source_.dimension == 0) return infinity<>;
+    if (!suspects_.empty()) {
+      const detail::Monitor clock;
+      double smallest = infinity<>;
+      for (const VariableSummary& summary : detail::summarize(samples_.draws, store_.length(), suspects_, 1))
+        smallest = std::fmin(smallest, summary.bulk_size);
+      samples_.seconds.diagnostics += clock.seconds();
+      if (smallest < size || !may_end) return smallest;
+    }
+    diagnose_all();
+    const std::vector<VariableSummary>& variables = samples_.diagnostics.variables;
+    suspects_.clear();
+    for (Index j = 0; j < std::ssize(variables); ++j) {
+      if (variables[j].bulk_size > 0) suspects_.push_back(j);
+    }
+    std::ranges::stable_sort(suspects_, {}, [&](Index j) { return variables[j].bulk_size; });
+    suspects_.resize(std::min(suspects_.size(), 4 + suspects_.size() / 32));
+    return suspects_.empty() ? 0 : samples_.diagnostics.bulk_size;
+  }
+
+  void diagnose_all() {
+    if (std::exchange(diagnosed_at_, steps_) == steps_) return;
+    const detail::Monitor clock;
+    samples_.diagnostics = detail::diagnose_first(samples_.draws, store_.length(), options_.threads);
+    samples_.seconds.diagnostics += clock.seconds();
+  }
+
+  /// Up to `most` more draws on every chain. Rounds grow with the run, so that a stop loses little of it and starting
+  /// threads costs little.
+  std::optional<Status> round(Index most, detail::Watch& watch, const DrawSink<Scalar>& sink) {
+    const Index allowed = (options_.iteration_limit - steps_) / thinning_;
+    if (allowed <= 0) return Status::iteration_limit;
+    const Index count = std::min({most, allowed, 1 + steps_ / thinning_ / 4, fitting(1 << 23)});
+    const detail::Monitor clock;
+    if (block_.cols() < count * chains()) block_.resize(source_.variables, 2 * count * chains());
+    watch.progress.iteration = steps_;
+    std::vector<Index> drawn(groups_.size());
+    detail::parallel_for(std::ssize(groups_), options_.threads, [&](Index g) {
+      auto out = block_.middleCols(g * source_.group_size * count, group_chains(g) * count);
+      drawn[g] = groups_[g]->draw(count, thinning_, out, watch);
+    });
+    const Index made = std::ranges::min(drawn);
+    store_.append(samples_.draws, block_, count, made);
+    made_ += made;
+    steps_ += made * thinning_;
+    samples_.seconds.walk += clock.seconds();
+    if (sink && made > 0) {
+      for (Index c = 0; c < chains(); ++c) sink(c, block_.middleCols(c * count, made));
+      sent_ = store_.length();
+    }
+    return made < count ? std::optional(watch.reason()) : std::nullopt;
+  }
+
+  /// Passes on the held draws that no sink has seen.
+  void flush(const DrawSink<Scalar>& sink) {
+    for (Index c = 0; c < chains() && sent_ < store_.length(); ++c)
+      sink(c, samples_.draws[c].middleCols(sent_, store_.length() - sent_));
+    sent_ = store_.length();
+  }
+
+  void finish(Status status) {
+    store_.trim(samples_.draws);
+    block_.resize(0, 0);
+    if (options_.diagnostics || options_.draws == 0) {
+      diagnose_all();
+    } else {
+      samples_.diagnostics = {};
+      diagnosed_at_ = -1;
+    }
+    samples_.status = status;
+    samples_.thinning = thinning_ * store_.stride();
+    samples_.work = {};
+    for (const auto& group : groups_) samples_.work += group ? group->work() : Work{};
+    const SampleTimes& seconds = samples_.seconds;
+    samples_.work.iterations = steps_;
+    samples_.work.seconds = seconds.preparation + seconds.warm_up + seconds.walk + seconds.diagnostics;
+  }
+
+  detail::ChainSource<Scalar> source_;
+  SampleOptions options_;
+  std::uint64_t seed_;
+  double spent_;
+  std::vector<std::unique_ptr<detail::ChainGroup<Scalar>>> groups_;
+  std::vector<char> warm_;
+  Samples<Scalar> samples_;
+  detail::DrawStore<Scalar> store_;
+  Matrix<Scalar> block_;
+  std::vector<Index> suspects_;
+  Index thinning_ = 1;
+  bool calibrated_ = false;
+  Index made_ = 0;  ///< draws of each chain, held or not
+  Index sent_ = 0;  ///< of the held ones, those that a sink has seen
+  std::int64_t steps_ = 0;
+  std::int64_t diagnosed_at_ = -1;
+};
+
+}  // namespace convexwalk

@@ -1,0 +1,54 @@
+// What a sampling run returns.
+#pragma once
+
+#include <convexwalk/core/status.hpp>
+#include <convexwalk/sampling/diagnostics.hpp>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace convexwalk {
+
+/// Where the time of a run went, in seconds on the clock.
+struct SampleTimes {
+  double preparation = 0;
+  double warm_up = 0;
+  double walk = 0;
+  double diagnostics = 0;
+};
+
+template <Real Scalar = double>
+struct Samples {
+  /// `converged` once the draws or the effective size asked for are there. Any other comes with the draws so far.
+  Status status = Status::stalled;
+  std::string walk{};
+  Index dimension = 0;                  ///< of the relative interior
+  std::vector<Matrix<Scalar>> draws{};  ///< one matrix a chain, one column a draw, in the user's variables
+  Index thinning = 1;                   ///< steps from one of these draws to the next
+  Diagnostics diagnostics{};            ///< of these draws
+  Work work{};                          ///< after warm-up; `iterations` counts the steps of one chain
+  SampleTimes seconds{};
+
+  /// The number of draws over all chains.
+  Index size() const { return draws.empty() ? 0 : std::ssize(draws) * draws.front().cols(); }
+
+  /// All chains side by side.
+  Matrix<Scalar> pooled() const {
+    Matrix<Scalar> all(draws.empty() ? 0 : draws.front().rows(), size());
+    for (Index c = 0; c < std::ssize(draws); ++c) all.middleCols(c * draws[c].cols(), draws[c].cols()) = draws[c];
+    return all;
+  }
+
+  /// The share of the walk's proposals that it took.
+  double acceptance() const { return 1 - static_cast<double>(work.rejections) / static_cast<double>(work.steps); }
+
+  /// False when the chains disagree, or are too short to tell.
+  bool mixed() const { return (dimension == 0 && size() > 0) || diagnostics.mixed(); }
+};
+
+/// Receives the next draws of one chain, on the caller's thread. The chains take turns with blocks of equal length.
+template <Real Scalar = double>
+using DrawSink = std::function<void(Index chain, const Eigen::Ref<const Matrix<Scalar>>& draws)>;
+
+}  // namespace convexwalk
