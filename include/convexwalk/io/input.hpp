@@ -1,0 +1,191 @@
+// Where a reader takes its bytes from, its options and its limits. Gzip is recognized by content and needs the
+// component convexwalk::zlib.
+#pragma once
+
+#include <convexwalk/core/errors.hpp>
+#include <convexwalk/io/encoding.hpp>
+
+#ifdef CONVEXWALK_HAS_ZLIB
+#include <zlib.h>
+#endif
+
+#include <cerrno>
+#include <concepts>
+#include <cstdint>
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <string>
+#include <system_error>
+#include <utility>
+
+namespace convexwalk {
+
+struct ReadOptions {
+  /// Receives `file:line: cause` for whatever a reader drops or assumes.
+  std::function<void(const std::string&)> warn{};
+
+  /// The longest file, after decompression.
+  std::int64_t byte_limit = std::int64_t{1} << 34;
+};
+
+/// A path, or an open stream with a name for messages. The stream must outlive the call.
+class InputFile {
+ public:
+  template <std::convertible_to<std::filesystem::path> Path>
+  InputFile(const Path& path) : path_(path) {}
+
+  InputFile(std::istream& stream, std::filesystem::path name = "input") : path_(std::move(name)), stream_(&stream) {}
+
+  const std::filesystem::path& path() const { return path_; }
+  std::istream* stream() const { return stream_; }
+
+ private:
+  std::filesystem::path path_;
+  std::istream* stream_ = nullptr;
+};
+
+namespace detail::io {
+
+inline constexpr std::int64_t mebibyte = 1 << 20;
+inline constexpr std::int64_t line_limit = 64 * mebibyte;
+inline constexpr std::int64_t document_limit = 256 * mebibyte;  ///< of a format that is parsed in memory
+inline constexpr std::int64_t expansion_limit = 200;            ///< of gzip, once it has given `expansion_allowance`
+inline constexpr std::int64_t expansion_allowance = 64 * mebibyte;
+inline constexpr std::int64_t nesting_limit = 200;
+inline constexpr Index dimension_limit = 50'000'000;  ///< rows or columns
+inline constexpr Index entry_limit = 2'000'000'000;   ///< Eigen's sparse matrices count with int
+
+inline std::string last_system_error() { return std::generic_category().message(errno); }
+
+/// The bytes of a file, decompressed.
+class ByteStream {
+ public:
+  ByteStream(const InputFile& file, std::int64_t byte_limit)
+      : name_(printable(file.path().string())), stream_(file.stream()), byte_limit_(byte_limit) {
+    if (stream_ == nullptr) open(file.path());
+    if (!*stream_) fail("the stream cannot be read");
+    head_.resize(8);
+    head_.resize(read_stream(head_.data(), head_.size()));
+    compressed_ = head_.starts_with("\x1F\x8B");
+    if (compressed_) start_gzip();
+    refuse_other_archives();
+  }
+
+  ByteStream(const ByteStream&) = delete;
+  ByteStream& operator=(const ByteStream&) = delete;
+
+#ifdef CONVEXWALK_HAS_ZLIB
+  ~ByteStream() { inflateEnd(&gzip_); }
+#endif
+
+  const std::string& name() const { return name_; }
+  bool compressed() const { return compressed_; }
+
+  /// The length of the file as stored, or 0 if it is not known.
+  std::int64_t stored_size() const { return stored_size_; }
+
+  /// Gives fewer than `count` bytes only at the end.
+  std::size_t read(char* bytes, std::size_t count) {
+    const std::size_t got = compressed_ ? read_gzip(bytes, count) : read_stored(bytes, count);
+    given_ += static_cast<std::int64_t>(got);
+    require_within_limit(given_);
+    if (given_ > expansion_allowance && given_ > expansion_limit * taken_) {
+      fail("the gzip data expands past the limit of ", expansion_limit,
+           " times; if that is meant, decompress it first");
+    }
+    return got;
+  }
+
+  template <class... Parts>
+  [[noreturn]] void fail(const Parts&... parts) const {
+    throw FileError(message(name_, ": ", parts...));
+  }
+
+ private:
+  void open(const std::filesystem::path& path) {
+    std::error_code error;
+    if (std::filesystem::is_directory(path, error)) fail("this is a folder, not a file");
+    file_.open(path, std::ios::binary);
+    if (!file_) fail("cannot open: ", last_system_error());
+    stream_ = &file_;
+    const std::uintmax_t size = std::filesystem::file_size(path, error);
+    stored_size_ = error ? 0 : static_cast<std::int64_t>(size);
+    require_within_limit(stored_size_);
+  }
+
+  void require_within_limit(std::int64_t bytes) const {
+    if (bytes > byte_limit_) fail("the file is longer than the limit of ", byte_limit_, " bytes");
+  }
+
+  void refuse_other_archives() const {
+    using Signature = std::pair<std::string_view, std::string_view>;
+    for (const auto& [start, kind] :
+         {Signature{"PK\x03\x04", "zip (or a spreadsheet's own format)"}, Signature{"BZh91AY", "bzip2"},
+          Signature{"\375"
+                    "7zXZ",
+                    "xz"},
+          Signature{"\x28\xB5\x2F\xFD", "zstd"}}) {
+      if (head_.starts_with(start)) fail("this is ", kind, "; only plain and gzip files are read");
+    }
+  }
+
+  std::size_t read_stream(char* bytes, std::size_t count) {
+    stream_->read(bytes, static_cast<std::streamsize>(count));
+    if (stream_->bad()) fail("cannot read: ", last_system_error());
+    taken_ += stream_->gcount();
+    return static_cast<std::size_t>(stream_->gcount());
+  }
+
+  std::size_t read_stored(char* bytes, std::size_t count) {
+    const std::size_t ahead = head_.copy(bytes, count);
+    head_.erase(0, ahead);
+    return ahead + read_stream(bytes + ahead, count - ahead);
+  }
+
+#ifdef CONVEXWALK_HAS_ZLIB
+  void start_gzip() {
+    packed_.resize(1 << 15);
+    if (inflateInit2(&gzip_, 16 + MAX_WBITS) != Z_OK) fail("cannot start zlib");
+  }
+
+  /// A file may hold several gzip members, one after another.
+  std::size_t read_gzip(char* bytes, std::size_t count) {
+    gzip_.next_out = reinterpret_cast<Bytef*>(bytes);
+    gzip_.avail_out = static_cast<uInt>(count);
+    while (gzip_.avail_out > 0) {
+      if (gzip_.avail_in == 0) {
+        gzip_.next_in = reinterpret_cast<Bytef*>(packed_.data());
+        gzip_.avail_in = static_cast<uInt>(read_stored(packed_.data(), packed_.size()));
+        if (gzip_.avail_in == 0 && member_ended_) break;
+        if (gzip_.avail_in == 0) fail("the gzip data is cut short");
+      }
+      if (member_ended_) inflateReset(&gzip_);
+      const int code = inflate(&gzip_, Z_NO_FLUSH);
+      member_ended_ = code == Z_STREAM_END;
+      if (code != Z_OK && !member_ended_) fail("the gzip data is damaged: ", gzip_.msg != nullptr ? gzip_.msg : "");
+    }
+    return count - gzip_.avail_out;
+  }
+
+  z_stream gzip_{};
+  std::string packed_;
+  bool member_ended_ = false;
+#else
+  [[noreturn]] void start_gzip() const { fail("reading gzip needs the component convexwalk::zlib"); }
+  std::size_t read_gzip(char*, std::size_t) const { start_gzip(); }
+#endif
+
+  std::string name_;
+  std::ifstream file_;
+  std::istream* stream_;
+  std::int64_t byte_limit_;
+  std::string head_;  ///< read ahead to recognize the compression
+  bool compressed_ = false;
+  std::int64_t stored_size_ = 0;
+  std::int64_t taken_ = 0;
+  std::int64_t given_ = 0;
+};
+
+}  // namespace detail::io
+}  // namespace convexwalk

@@ -1,0 +1,379 @@
+// The MPS reader. A line is read in the free form. Only if that makes no sense, and the ROWS section kept to the fixed
+// columns, is it read in the fixed form, where names may hold spaces; from then on the fixed form comes first.
+#pragma once
+
+#include <convexwalk/io/mps_fields.hpp>
+#include <convexwalk/io/program_builder.hpp>
+
+#include <set>
+#include <string>
+#include <vector>
+
+namespace convexwalk::detail::io {
+
+template <Real Scalar>
+class MpsReader {
+ public:
+  MpsReader(TextReader& text, LinearProgram<Scalar>& program) : text_(text), program_(program) {}
+
+  void read() {
+    text_.require_content();
+    built_.reserve(text_.size_hint() / 24);
+    while (section_ != MpsSection::end) {
+      if (!text_.next_line()) text_.fail("the file ends without ENDATA");
+      const std::string_view line = text_.line();
+      if (line.starts_with('*')) {
+        read_comment(trim(line.substr(1)));
+        continue;
+      }
+      fields_.split_free(line);
+      if (fields_.size > 0 && !read_header()) read_data();
+    }
+    finish();
+    read_trailer();
+  }
+
+ private:
+  static constexpr Index absent = NameTable::absent;
+  static constexpr Index objective_row = -2;
+  static constexpr Index dropped_row = -3;
+  static constexpr Scalar not_given = not_a_number<Scalar>;
+
+  struct Row {
+    char type = 'E';
+    Index last_column = -1;
+    Scalar rhs = not_given;
+    Scalar range = not_given;
+  };
+
+  struct Column {
+    bool integer = false;
+    bool has_bound = false;
+    bool has_lower = false;
+    std::int64_t negative_upper_line = 0;
+  };
+
+  /// PuLP gives the sense in a comment alone.
+  void read_comment(std::string_view comment) {
+    if (section_ < MpsSection::rows && same_letters(comment, "SENSE:Maximize")) program_.sense = Sense::maximize;
+  }
+
+  bool read_header() {
+    const bool indented = is_blank(text_.line().front());
+    if (indented && fields_.size > 1 && started_) return false;
+    const MpsKeyword* keyword = find_mps_keyword(fields_[0]);
+    if (keyword == nullptr || (fields_.size > 1 && !keyword->takes_argument)) return false;
+    if (keyword->section == MpsSection::name && section_ >= MpsSection::rows) return false;
+    if (keyword->section == MpsSection::objective && section_ >= MpsSection::rows) text_.fail("OBJNAME after ROWS");
+    if (keyword->section == MpsSection::unsupported) {
+      text_.fail("the section ", keyword->word, " holds ", keyword->content, "; only linear programs are read");
+    }
+    enter(*keyword);
+    text_.word();
+    if (section_ == MpsSection::name) read_name();
+    if (section_ != MpsSection::name && fields_.size > 1) read_setting(trim(text_.rest()));
+    return true;
+  }
+
+  void enter(const MpsKeyword& keyword) {
+    section_ = keyword.section;
+    const bool has_columns = seen_.contains(MpsSection::columns);
+    if (!seen_.insert(section_).second) text_.fail("a second ", keyword.word, " section");
+    if (section_ == MpsSection::columns && !seen_.contains(MpsSection::rows)) text_.fail("COLUMNS comes before ROWS");
+    if (section_ > MpsSection::columns && !has_columns) text_.fail(keyword.word, " comes before COLUMNS");
+    started_ = true;
+    first_set_.reset();
+    skipped_set_.reset();
+  }
+
+  /// CLP marks the free form with a last word FREE.
+  void read_name() {
+    std::string_view name = trim(text_.rest());
+    if (name.ends_with(" FREE")) name = trim(name.substr(0, name.size() - 5));
+    program_.name = to_utf8(name);
+  }
+
+  void read_setting(std::string_view value) {
+    if (section_ == MpsSection::objective) {
+      objective_name_ = value;
+      return;
+    }
+    const std::string word = lower_case(value);
+    const bool maximize = word == "max" || word == "maximize" || word == "maximise";
+    if (!maximize && word != "min" && word != "minimize" && word != "minimise") {
+      text_.fail("the sense ", quote(value), " is neither MAX nor MIN");
+    }
+    program_.sense = maximize ? Sense::maximize : Sense::minimize;
+  }
+
+  void read_data() {
+    if (section_ == MpsSection::name) text_.fail("expected an MPS section such as ROWS, found ", quote(fields_[0]));
+    if (section_ < MpsSection::rows) return read_setting(trim(text_.line()));
+    if (fields_.size == 1) text_.fail(quote(fields_[0]), " is neither a section nor a complete line");
+    drop_remark();
+    if (may_be_fixed_) choose_form();
+    switch (section_) {
+      case MpsSection::rows: return read_row();
+      case MpsSection::columns: return read_column();
+      case MpsSection::bounds: return read_bound();
+      default: return read_row_values();
+    }
+  }
+
+  /// A dollar sign in place of a row name starts a remark.
+  void drop_remark() {
+    for (int i = 2; i < fields_.size; ++i) {
+      if (fields_[i].front() != '$' || may_be_name(fields_[i])) continue;
+      const auto start = static_cast<std::size_t>(fields_[i].data() - text_.line().data());
+      if (!spaces_in_names_ || start == 14 || start == 39) fields_.size = i;
+    }
+  }
+
+  bool may_be_name(std::string_view word) { return find_row(word) != absent || built_.columns.find(word) != absent; }
+
+  void choose_form() {
+    const bool free_works = makes_sense(fields_);
+    if (free_works && !spaces_in_names_ && section_ != MpsSection::rows) return;
+    MpsFields fixed;
+    if (!fixed.split_fixed(text_.line())) {
+      if (section_ == MpsSection::rows && !spaces_in_names_) may_be_fixed_ = false;
+    } else if (fixed.size < fields_.size && makes_sense(fixed)) {
+      fields_ = fixed;
+      spaces_in_names_ = true;
+    }
+  }
+
+  bool makes_sense(const MpsFields& fields) {
+    if (section_ == MpsSection::rows) return fields.size == 2;
+    if (section_ == MpsSection::bounds) {
+      return fields.size >= 2 && fields.size <= 4 && built_.columns.find(fields[bound_column_field(fields)]) != absent;
+    }
+    if (section_ == MpsSection::columns && is_marker(fields)) return true;
+    if (fields.size < 2 || fields.size > 5) return false;
+    const Index guess = next_row_;
+    bool known = true;
+    for (int i = fields.size % 2; i < fields.size; i += 2) known = known && find_row(fields[i]) != absent;
+    next_row_ = guess;
+    return known;
+  }
+
+  void read_row() {
+    if (fields_.size != 2) text_.fail("expected a row's type and name, found ", quote(trim(text_.line())));
+    const char type = fields_[0].size() == 1 ? to_lower(fields_[0][0]) : '?';
+    if (std::string_view("nlge").find(type) == std::string_view::npos) {
+      text_.fail("the row type ", quote(fields_[0]), " is none of N, L, G and E");
+    }
+    const std::string_view name = fields_[1];
+    if (find_row(name) != absent) text_.fail("a second row named ", quote(name));
+    if (built_.rows.size() + free_rows_.size() >= dimension_limit) text_.fail("past the limit of rows");
+    if (type != 'n') {
+      built_.add_row(name, {});
+      rows_.push_back({.type = type});
+    } else if (objective_ == absent && (objective_name_.empty() || objective_name_ == name)) {
+      objective_ = free_rows_.insert(name).first;
+    } else {
+      free_rows_.insert(name);
+      text_.warn("the free row ", quote(name), " is not the objective and is dropped");
+    }
+  }
+
+  Index find_row(std::string_view name) {
+    const Index row = built_.rows.find(name, next_row_);
+    next_row_ = row + 1;
+    if (row != absent) return row;
+    const Index free_row = free_rows_.find(name, 0);
+    return free_row == absent ? absent : free_row == objective_ ? objective_row : dropped_row;
+  }
+
+  /// Calls `take(row's record, row's number, value's text)` for each pair that ends the line.
+  template <class Take>
+  void for_each_pair(Take take) {
+    if (fields_.size > 5) text_.fail("unexpected ", quote(fields_[5]), ": a line holds at most two pairs");
+    for (int i = fields_.size % 2; i < fields_.size; i += 2) {
+      const Index row = find_row(fields_[i]);
+      if (row == absent) text_.fail("unknown row ", quote(fields_[i]), " in ", quote(trim(text_.line())));
+      if (row == dropped_row) text_.extended_number<Scalar>(fields_[i + 1], "the value");
+      if (row != dropped_row) take(row == objective_row ? objective_record_ : rows_[row], row, i);
+    }
+  }
+
+  static bool is_marker(const MpsFields& fields) {
+    return fields.size >= 2 && fields[fields.size - 2].starts_with('\'') &&
+           (same_letters(fields[fields.size - 2], "'MARKER'"));
+  }
+
+  void read_marker() {
+    const std::string_view kind = fields_[fields_.size - 1];
+    in_integers_ = same_letters(kind, "'INTORG'");
+    if (same_letters(kind, "'SOSORG'")) text_.fail("special ordered sets (SOS): only linear programs are read");
+    if (!in_integers_ && !same_letters(kind, "'INTEND'")) text_.fail("unknown marker ", printable(kind));
+  }
+
+  void read_column() {
+    if (is_marker(fields_)) return read_marker();
+    if (fields_.size % 2 == 1) {
+      if (columns_.empty() || built_.columns[built_.columns.size() - 1] != fields_[0]) start_column(fields_[0]);
+    } else if (fields_.size < MpsFields::capacity && !continues_column()) {
+      text_.fail("expected a column, then pairs of row and value, found ", quote(trim(text_.line())));
+    }
+    const Index column = built_.columns.size() - 1;
+    for_each_pair([&](Row& record, Index row, int field) {
+      if (std::exchange(record.last_column, column) == column) {
+        text_.fail("a second entry in row ", quote(fields_[field]), " of column ", quote(built_.columns[column]));
+      }
+      const auto value = text_.number<Scalar>(fields_[field + 1], "the coefficient");
+      if (row == objective_row) built_.cost.back() = value;
+      if (row != objective_row) built_.add_entry(row, value);
+    });
+  }
+
+  /// In the fixed form, a blank name repeats the one above.
+  bool continues_column() const {
+    return may_be_fixed_ && !columns_.empty() && fields_[0].data() - text_.line().data() >= 14;
+  }
+
+  void start_column(std::string_view name) {
+    if (built_.columns.size() >= dimension_limit || built_.entries() > entry_limit) {
+      text_.fail("past the limit of ", dimension_limit, " columns or ", entry_limit, " entries");
+    }
+    if (!built_.add_column(name, {.lower = 0}))
+      text_.fail("the column ", quote(name), " continues after other columns");
+    columns_.push_back({.integer = in_integers_});
+  }
+
+  /// A line without a set name belongs to the set in use.
+  bool in_first_set(std::string_view name) {
+    if (!first_set_) first_set_ = name;
+    if (name.empty() || name == *first_set_) return true;
+    if (skipped_set_ != name) text_.warn("the set ", quote(name), " is ignored: only the first set is used");
+    skipped_set_ = name;
+    return false;
+  }
+
+  void read_row_values() {
+    const bool used = in_first_set(fields_.size % 2 == 1 ? fields_[0] : "");
+    const bool ranges = section_ == MpsSection::ranges;
+    for_each_pair([&](Row& record, Index row, int field) {
+      const std::string_view word = fields_[field + 1];
+      const Scalar value = row == objective_row ? text_.number<Scalar>(word, "the objective's constant")
+                                                : as_bound(text_.extended_number<Scalar>(word, "the value"));
+      if (!used) return;
+      if (ranges && row == objective_row) return text_.warn("the range of the objective is ignored");
+      Scalar& slot = ranges ? record.range : record.rhs;
+      if (!std::isnan(slot) && slot != value) text_.fail("a second value for row ", quote(fields_[field]));
+      slot = value;
+      const Interval<Scalar> range = row_bounds(record);
+      if (!(range.lower < infinity<Scalar>) || !(range.upper > -infinity<Scalar>)) {
+        text_.fail("the infinite value ", quote(word), " leaves no meaning to row ", quote(fields_[field]));
+      }
+    });
+  }
+
+  static Interval<Scalar> row_bounds(const Row& row) {
+    const Scalar b = std::isnan(row.rhs) ? 0 : row.rhs;
+    if (std::isnan(row.range)) return {row.type == 'l' ? -infinity<Scalar> : b, row.type == 'g' ? infinity<Scalar> : b};
+    const bool downwards = row.type == 'l' || (row.type == 'e' && row.range < 0);
+    return downwards ? Interval<Scalar>{b - std::abs(row.range), b} : Interval<Scalar>{b, b + std::abs(row.range)};
+  }
+
+  static bool takes_no_value(std::string_view type) {
+    return same_letters(type, "MI") || same_letters(type, "PL") || same_letters(type, "FR") || same_letters(type, "BV");
+  }
+
+  /// The set's name may be missing, and some writers put a value where none is needed.
+  int bound_column_field(const MpsFields& fields) const {
+    if (fields.size != 3) return fields.size == 2 ? 1 : 2;
+    if (!takes_no_value(fields[0])) return 1;
+    return built_.columns.find(fields[2]) == absent && parse_number(fields[2]) ? 1 : 2;
+  }
+
+  void read_bound() {
+    const std::string type = lower_case(fields_[0]);
+    if (type == "sc" || type == "si") text_.fail("a semi-continuous bound ", quote(fields_[0]), " is not linear");
+    if (fields_.size > 4) text_.fail("unexpected ", quote(fields_[4]), " after the bound");
+    const int field = bound_column_field(fields_);
+    const Index j = built_.columns.find(fields_[field], next_column_);
+    if (j == absent) text_.fail("unknown column ", quote(fields_[field]), " in ", quote(trim(text_.line())));
+    next_column_ = j + 1;
+    const std::string_view word = field + 1 < fields_.size ? fields_[field + 1] : "";
+    const bool has_value = !word.empty() || !takes_no_value(type);
+    const Scalar value = has_value ? as_bound(text_.extended_number<Scalar>(word, "the bound")) : 0;
+    if (in_first_set(field == 2 ? fields_[1] : "")) apply_bound(type, value, built_.bounds[j], columns_[j]);
+    if (built_.bounds[j].lower == infinity<Scalar> || built_.bounds[j].upper == -infinity<Scalar>) {
+      text_.fail("the bound ", quote(word), " is infinite on the wrong side");
+    }
+  }
+
+  void apply_bound(std::string_view type, Scalar value, Interval<Scalar>& range, Column& column) const {
+    column.has_bound = true;
+    column.integer = column.integer || type == "bv" || type == "li" || type == "ui";
+    column.has_lower = column.has_lower || (type != "up" && type != "ui" && type != "pl");
+    if (type == "up" || type == "ui" || type == "pl") {
+      range.upper = type == "pl" ? infinity<Scalar> : value;
+      column.negative_upper_line = range.upper < 0 ? text_.line_number() : 0;
+    } else if (type == "lo" || type == "li" || type == "mi") {
+      range.lower = type == "mi" ? -infinity<Scalar> : value;
+    } else if (type == "fx") {
+      range = {value, value};
+    } else if (type == "fr" || type == "bv") {
+      range = type == "fr" ? Interval<Scalar>{} : Interval<Scalar>{0, 1};
+    } else {
+      text_.fail("unknown bound type ", quote(fields_[0]));
+    }
+  }
+
+  void finish() {
+    if (objective_ == absent && !objective_name_.empty())
+      text_.fail("OBJNAME ", quote(objective_name_), " is no N row");
+    if (const auto integers = std::ranges::count_if(columns_, &Column::integer); integers > 0) {
+      text_.warn_at(0, "integer variables (", integers, ") are taken as continuous: this is the linear relaxation");
+    }
+    for (Index j = 0; j < std::ssize(columns_); ++j) {
+      const Column& column = columns_[j];
+      if (column.integer && !column.has_bound) built_.bounds[j].upper = 1;
+      if (column.negative_upper_line == 0 || column.has_lower) continue;
+      built_.bounds[j].lower = -infinity<Scalar>;
+      text_.warn_at(column.negative_upper_line, "the upper bound of ", quote(built_.columns[j]),
+                    " is negative and no lower bound is given, so that is taken as -infinity");
+    }
+    std::ranges::transform(rows_, built_.row_bounds.begin(), row_bounds);
+    program_.constant = std::isnan(objective_record_.rhs) ? 0 : 0 - objective_record_.rhs;
+    built_.finish(program_);
+  }
+
+  /// Reading to the end also checks the gzip checksum. Some writers put a quadratic objective after ENDATA.
+  void read_trailer() {
+    bool warned = false;
+    while (text_.next_filled_line()) {
+      if (text_.line().starts_with('*')) continue;
+      const MpsKeyword* keyword = find_mps_keyword(text_.word());
+      if (keyword != nullptr && keyword->section == MpsSection::unsupported) {
+        text_.fail("the section ", keyword->word, " holds ", keyword->content, "; only linear programs are read");
+      }
+      if (!std::exchange(warned, true)) text_.warn("the text after ENDATA is ignored");
+    }
+  }
+
+  TextReader& text_;
+  LinearProgram<Scalar>& program_;
+  ProgramBuilder<Scalar> built_;
+  MpsFields fields_;
+  MpsSection section_ = MpsSection::name;
+  std::set<MpsSection> seen_;
+  NameTable free_rows_;
+  std::vector<Row> rows_;
+  std::vector<Column> columns_;
+  Row objective_record_;
+  std::string objective_name_;
+  std::optional<std::string> first_set_;
+  std::optional<std::string> skipped_set_;
+  Index objective_ = absent;  ///< among the free rows
+  Index next_row_ = 0;
+  Index next_column_ = 0;
+  bool started_ = false;
+  bool may_be_fixed_ = true;
+  bool spaces_in_names_ = false;
+  bool in_integers_ = false;
+};
+
+}  // namespace convexwalk::detail::io
