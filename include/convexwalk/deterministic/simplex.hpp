@@ -1,0 +1,90 @@
+// The revised simplex method with bounded variables (Dantzig 1963; Maros 2003).
+//
+// It walks from basis to basis on sparse LU factors. Phase one reaches a feasible vertex by dual pivots, and phase
+// two an optimal one by primal pivots. Ties are broken by small random shifts of the data, so no rule cycles; the
+// shifts are taken back before the answer is verified.
+#pragma once
+
+#include <convexwalk/deterministic/basis.hpp>
+#include <convexwalk/deterministic/pivot_rules.hpp>
+#include <convexwalk/deterministic/simplex/phases.hpp>
+
+#include <cstdint>
+#include <utility>
+
+namespace convexwalk {
+
+struct SimplexOptions {
+  double tolerance = 1e-6;  ///< the relative gap to prove; a vertex usually comes far closer
+  double time_limit = infinity<>;
+  std::int64_t iteration_limit = 100'000'000;  ///< pivots and moves from bound to bound
+  ProgressCallback progress{};                 ///< called before each pivot
+  bool scale = true;                           ///< false pivots on the data as written, as a textbook does
+};
+
+/// Solves a sequence of related programs, each from the basis at which the last one ended.
+template <Real ScalarType = double, PivotRule Rule = SteepestEdge>
+class SimplexSolver {
+ public:
+  using Scalar = ScalarType;
+
+  explicit SimplexSolver(LinearProgram<Scalar> program, SimplexOptions options = {})
+      : program_(std::move(program)),
+        options_(std::move(options)),
+        tableau_(program_, options_.scale),
+        pricing_(Rule{}, tableau_.size()) {
+    detail::require_tolerance(options_.tolerance);
+  }
+
+  const LinearProgram<Scalar>& program() const { return program_; }
+
+  void set_cost(const Vector<Scalar>& cost) {
+    detail::require_vector("cost", cost, program_.variables());
+    program_.cost = cost;
+    tableau_.program.set_cost(program_);
+  }
+
+  void set_bounds(const Vector<Scalar>& lower, const Vector<Scalar>& upper) {
+    detail::require_bounds("lower", lower, "upper", upper, program_.variables());
+    program_.lower = lower;
+    program_.upper = upper;
+    tableau_.program.set_bounds(program_);
+  }
+
+  void set_row_bounds(const Vector<Scalar>& row_lower, const Vector<Scalar>& row_upper) {
+    detail::require_bounds("row_lower", row_lower, "row_upper", row_upper, program_.rows());
+    program_.row_lower = row_lower;
+    program_.row_upper = row_upper;
+    tableau_.program.set_bounds(program_);
+  }
+
+  /// The next solve starts here. Dependent columns are replaced by rows.
+  void set_basis(const Basis& basis) {
+    tableau_.set_basis(basis);
+    start_ = Start::warm;
+  }
+
+  /// The limits and the counters of work apply to each call anew.
+  SimplexSolution<Scalar> solve() {
+    detail::pivoting::Phases<Scalar> phases(program_, tableau_, pricing_, detail::Monitor(options_),
+                                            options_.tolerance);
+    return phases.solve(std::exchange(start_, Start::warm));
+  }
+
+ private:
+  using Start = detail::pivoting::Start;
+
+  LinearProgram<Scalar> program_;
+  SimplexOptions options_;
+  detail::pivoting::Tableau<Scalar> tableau_;
+  detail::pivoting::Pricing<Scalar> pricing_;
+  Start start_ = Start::cold;
+};
+
+/// An optimal vertex with its basis and duals, or a ray that proves the program infeasible or unbounded.
+template <PivotRule Rule = SteepestEdge, Real Scalar>
+SimplexSolution<Scalar> simplex(const LinearProgram<Scalar>& program, const SimplexOptions& options = {}) {
+  return SimplexSolver<Scalar, Rule>(program, options).solve();
+}
+
+}  // namespace convexwalk

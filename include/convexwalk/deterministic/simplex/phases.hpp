@@ -1,0 +1,205 @@
+// One solve: dual pivots until the basis is feasible, then primal pivots until it is optimal.
+//
+// Each kind keeps its invariant by shifting data: dual pivots shift costs, primal pivots shift bounds. So each round
+// starts by taking the shifts back and looking at what is still violated. A claim is then checked on the user's
+// data, and if it fails there the rounds go on with tighter tolerances.
+#pragma once
+
+#include <convexwalk/deterministic/simplex/dual.hpp>
+#include <convexwalk/deterministic/simplex/primal.hpp>
+#include <convexwalk/programs/linear_certificates.hpp>
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <utility>
+
+namespace convexwalk::detail::pivoting {
+
+enum class Start : std::uint8_t {
+  cold,   ///< from the basis of all rows
+  warm,   ///< from a basis that may be nearly optimal
+  point,  ///< from a nearly optimal point, with variables between their bounds
+};
+
+template <Real Scalar>
+class Phases {
+ public:
+  Phases(const LinearProgram<Scalar>& program, Tableau<Scalar>& tableau, Pricing<Scalar>& pricing, Monitor monitor,
+         double tolerance)
+      : program_(program),
+        t_(tableau),
+        pricing_(pricing),
+        control_{.monitor = std::move(monitor)},
+        tolerance_(tolerance) {}
+
+  SimplexSolution<Scalar> solve(Start start) {
+    t_.work = {};
+    control_.constant = static_cast<double>(program_.constant);
+    result_.bound = -program_.sign() * infinity<Scalar>;
+    std::optional<Status> status;
+    if (proves_infeasible(program_, result_.dual)) {  // crossed bounds
+      result_.dual.rows.setZero(program_.rows());
+      status = Status::infeasible;
+    } else if (start == Start::point) {
+      status = primal_phase(true);
+    }
+    for (int round = 0; round < max_rounds && !status; ++round) {
+      status = next_round(round == 0 && start == Start::cold);
+      if (round >= 4) control_.perturbation = std::max(control_.perturbation / 3, 4 * control_.primal_tolerance);
+    }
+    result_.status = status.value_or(Status::stalled);
+    if (!is_definite(result_.status)) keep_what_holds();
+    result_.basis = t_.basis();
+    result_.work = t_.work;
+    result_.work.seconds = control_.monitor.seconds();
+    return std::move(result_);
+  }
+
+ private:
+  static constexpr int max_rounds = 40;
+
+  void refresh() {
+    t_.restore();
+    t_.factorize();
+    t_.compute_point(2);
+    t_.compute_reduced_costs(2);
+  }
+
+  std::optional<Status> next_round(bool cold) {
+    refresh();
+    const bool feasible =
+        std::ranges::all_of(t_.basic, [&](int j) { return t_.primal_violation(j) <= control_.primal_tolerance; });
+    bool improvable = false;
+    bool flips_suffice = true;
+    for (int j = 0; j < t_.size(); ++j) {
+      if (t_.dual_violation(j) <= control_.dual_tolerance) continue;
+      improvable = true;
+      flips_suffice = flips_suffice && t_.is_boxed(j);
+    }
+    if (!feasible || (cold && improvable && flips_suffice)) return dual_phase(cold, cold && !flips_suffice);
+    if (result_.ray.size() > 0) return claim_unbounded();
+    if (improvable) return primal_phase(false);
+    if (!pushed_ && std::ranges::count(t_.place, Place::between) > 0) {
+      pushed_ = true;
+      return primal_phase(true);
+    }
+    return claim_optimal();
+  }
+
+  std::optional<Status> dual_phase(bool perturb, bool seek_dual_feasibility) {
+    DualPivots<Scalar> pivots(t_, pricing_, control_);
+    if (seek_dual_feasibility) {
+      if (!pricing_.least_index) pivots.perturb();
+      if (const Status status = pivots.seek_dual_feasibility(); !is_definite(status)) return status;
+    }
+    if (perturb && !pricing_.least_index) pivots.perturb();
+    const Status status = pivots.run();
+    if (status == Status::optimal) return std::nullopt;
+    if (status != Status::infeasible) return status;
+    Dual<Scalar> ray{.rows = user_rows(t_.inverse_row, pivots.ray_sign())};
+    ray.rows /= max_abs(ray.rows);
+    if (proves_infeasible(program_, ray)) {
+      result_.dual = std::move(ray);
+      result_.ray.resize(0);
+      return Status::infeasible;
+    }
+    // Either a pivot that was taken for 0 is real, or the violation is a rounding error.
+    if (!admit_smaller_pivots()) control_.primal_tolerance *= 10;
+    return std::nullopt;
+  }
+
+  std::optional<Status> primal_phase(bool push) {
+    t_.restore();
+    t_.factorize();
+    PrimalPivots<Scalar> pivots(t_, pricing_, control_);
+    if (const auto stop = push ? pivots.push_to_vertex() : std::nullopt) return stop;
+    const Status status = pivots.run();
+    if (status == Status::optimal) return std::nullopt;
+    if (status != Status::unbounded) return status;
+    Vector<Scalar> ray = user_variables(pivots.ray());
+    ray /= max_abs(ray);
+    if (proves_unbounded(program_, ray)) {
+      result_.ray = std::move(ray);  // the claim waits for a point within the true bounds
+    } else if (!admit_smaller_pivots()) {
+      control_.dual_tolerance *= 10;
+    }
+    return std::nullopt;
+  }
+
+  bool admit_smaller_pivots() {
+    ++t_.work.mishaps;
+    if (control_.pivot_tolerance < Scalar(5e-12)) return false;
+    control_.pivot_tolerance /= 100;
+    return true;
+  }
+
+  /// Stalled once the tolerance has reached the rounding errors.
+  static std::optional<Status> tighten(Scalar& tolerance) {
+    if (tolerance < 10 * epsilon<Scalar>) return Status::stalled;
+    tolerance /= 30;
+    return std::nullopt;
+  }
+
+  std::optional<Status> claim_unbounded() {
+    keep_what_holds();
+    return result_.x.size() == program_.variables() ? Status::unbounded : tighten(control_.primal_tolerance);
+  }
+
+  std::optional<Status> claim_optimal() {
+    const Verification<Scalar> check = measure();
+    if (check.proves_optimal(tolerance_)) return Status::optimal;
+    if (!check.feasible()) return tighten(control_.primal_tolerance);
+    if (check.bound.proven()) tighten(control_.primal_tolerance);
+    return tighten(control_.dual_tolerance);
+  }
+
+  void keep_what_holds() {
+    refresh();
+    measure();
+  }
+
+  /// Checks the current basis on the user's data, and keeps its point if feasible and its bound if proven.
+  Verification<Scalar> measure() {
+    Vector<Scalar> x = user_variables(t_.z);
+    Dual<Scalar> dual{.rows = user_rows(t_.prices, t_.program.cost_unit)};
+    for (const int j : t_.basic) {
+      if (j >= t_.program.n) dual.rows(j - t_.program.n) = 0;
+    }
+    const Verification<Scalar> check = verify(program_, x, dual);
+    if (check.feasible()) {
+      result_.x = std::move(x);
+      result_.objective = check.objective;
+    }
+    if (check.bound.proven() && result_.ray.size() == 0) {
+      result_.dual = std::move(dual);
+      result_.bound = check.bound.value;
+    }
+    return check;
+  }
+
+  Vector<Scalar> user_variables(const std::vector<Scalar>& z) const {
+    Vector<Scalar> x(t_.program.n);
+    for (int j = 0; j < t_.program.n; ++j) x(j) = z[j] * t_.program.unit[j];
+    return x;
+  }
+
+  Vector<Scalar> user_rows(const ScatteredVector<Scalar>& multipliers, Scalar factor) const {
+    Vector<Scalar> y = Vector<Scalar>::Zero(t_.program.m);
+    for (const int i : multipliers.pattern) {
+      if (std::abs(multipliers.values[i]) <= Markowitz<Scalar>::negligible) continue;
+      y(i) = factor * multipliers.values[i] / t_.program.unit[t_.program.n + i];
+    }
+    return y;
+  }
+
+  const LinearProgram<Scalar>& program_;
+  Tableau<Scalar>& t_;
+  Pricing<Scalar>& pricing_;
+  Control<Scalar> control_;
+  double tolerance_;
+  bool pushed_ = false;
+  SimplexSolution<Scalar> result_;
+};
+
+}  // namespace convexwalk::detail::pivoting
