@@ -77,14 +77,14 @@ RowSensitivity<Scalar> range_row(Tableau<Scalar>& t, int i, Scalar shadow_price)
     if (below >= above || equality) result.range.lower = std::min(rhs, result.activity);
     return result;
   }
-  if (t.place[j] == Place::lower) steps.upper = above;
-  if (t.place[j] == Place::upper) steps.lower = -below;
   t.compute_column(j);
   for (const int slot : t.column.pattern) {
     const int k = t.basic[slot];
     limit_steps(steps, -t.column.values[slot], t.z[k] - t.lower[k], t.upper[k] - t.z[k]);
   }
   result.range = range_around(rhs, steps, unit);
+  if (t.place[j] == Place::lower) result.range.upper = std::min(result.range.upper, t.upper[j] * unit);
+  if (t.place[j] == Place::upper) result.range.lower = std::max(result.range.lower, t.lower[j] * unit);
   return result;
 }
 

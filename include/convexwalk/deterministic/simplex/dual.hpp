@@ -42,7 +42,7 @@ class DualPivots {
   }
 
   /// Looks for a dual feasible basis: with the bounds of the recession cone cut off by a box, the optimum is minus
-  /// the least sum of dual violations.
+  /// the least sum of dual violations. If that is not 0, the point is an improving ray. The caller restores the bounds.
   Status seek_dual_feasibility() {
     for (int j = 0; j < t_.size(); ++j) {
       const Scalar reach = std::isinf(t_.lower[j]) && std::isinf(t_.upper[j]) ? 1000 : 1;
@@ -50,9 +50,7 @@ class DualPivots {
       t_.upper[j] = std::isinf(t_.upper[j]) ? reach : 0;
       if (t_.place[j] != Place::basic) t_.put(j, t_.lower[j] == 0 ? Place::lower : Place::upper);
     }
-    const Status status = run();
-    t_.restore();
-    return status;
+    return run();
   }
 
   /// Makes each nonbasic variable a little less attractive.

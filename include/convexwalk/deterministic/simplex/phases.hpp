@@ -50,6 +50,7 @@ class Phases {
     }
     result_.status = status.value_or(Status::stalled);
     if (!is_definite(result_.status)) keep_what_holds();
+    if (result_.status != Status::unbounded) result_.ray.resize(0);
     result_.basis = t_.basis();
     result_.work = t_.work;
     result_.work.seconds = control_.monitor.seconds();
@@ -92,8 +93,12 @@ class Phases {
     if (seek_dual_feasibility) {
       if (!pricing_.least_index) pivots.perturb();
       if (const Status status = pivots.seek_dual_feasibility(); !is_definite(status)) return status;
+      keep_ray(t_.z);
+      t_.restore();
     }
-    if (perturb && !pricing_.least_index) pivots.perturb();
+    const bool any_point_will_do = result_.ray.size() > 0;
+    if (any_point_will_do) std::ranges::fill(t_.cost, Scalar(0));
+    if ((perturb || any_point_will_do) && !pricing_.least_index) pivots.perturb();
     const Status status = pivots.run();
     if (status == Status::optimal) return std::nullopt;
     if (status != Status::infeasible) return status;
@@ -101,7 +106,6 @@ class Phases {
     ray.rows /= max_abs(ray.rows);
     if (proves_infeasible(program_, ray)) {
       result_.dual = std::move(ray);
-      result_.ray.resize(0);
       return Status::infeasible;
     }
     // Either a pivot that was taken for 0 is real, or the violation is a rounding error.
@@ -117,14 +121,31 @@ class Phases {
     const Status status = pivots.run();
     if (status == Status::optimal) return std::nullopt;
     if (status != Status::unbounded) return status;
-    Vector<Scalar> ray = user_variables(pivots.ray());
-    ray /= max_abs(ray);
-    if (proves_unbounded(program_, ray)) {
-      result_.ray = std::move(ray);  // the claim waits for a point within the true bounds
+    if (keep_ray(pivots.ray())) {
+      keep_what_holds();
+      if (result_.x.size() == program_.variables()) return Status::unbounded;
+      t_.start_over();  // far out along an edge, rounding errors hide the bounds
     } else if (!admit_smaller_pivots()) {
       control_.dual_tolerance *= 10;
     }
     return std::nullopt;
+  }
+
+  /// The claim that goes with a ray waits for a feasible point.
+  bool keep_ray(const std::vector<Scalar>& direction) {
+    Scalar gain = 0;
+    Scalar length = 0;
+    for (int j = 0; j < t_.program.n; ++j) {
+      gain -= t_.program.cost[j] * direction[j];
+      length = std::max(length, std::abs(direction[j]));
+    }
+    // Along a line of optima, one rounding error would pass for a gain.
+    if (gain <= length * control_.dual_tolerance / 100) return false;
+    Vector<Scalar> ray = user_variables(direction);
+    ray /= max_abs(ray);
+    if (!proves_unbounded(program_, ray)) return false;
+    result_.ray = std::move(ray);
+    return true;
   }
 
   bool admit_smaller_pivots() {

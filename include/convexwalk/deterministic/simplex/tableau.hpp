@@ -35,7 +35,6 @@ class Tableau {
   ScatteredVector<Scalar> scratch;      ///< one entry a row; 0 between uses
   Work work;
 
-  /// Starts from the basis of all rows.
   Tableau(const LinearProgram<Scalar>& user, bool scale)
       : program(user, scale),
         z(program.size()),
@@ -46,8 +45,7 @@ class Tableau {
         inverse_row(program.m),
         scratch(program.m),
         row_sums_(program.size()) {
-    std::fill(place.begin() + program.n, place.end(), Place::basic);
-    adopt_places();
+    start_over();
   }
 
   int size() const { return program.size(); }
@@ -111,6 +109,13 @@ class Tableau {
     }
     factorized_ = false;
     restore();
+  }
+
+  /// Goes to the basis of all rows.
+  void start_over() {
+    for (int j = 0; j < size(); ++j) place[j] = j < program.n ? Place::fixed : Place::basic;
+    std::ranges::fill(z, Scalar(0));
+    adopt_places();
   }
 
   void set_basis(const Basis& basis) {
