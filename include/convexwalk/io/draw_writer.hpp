@@ -1,0 +1,128 @@
+// Draws of several chains, written as they come to CSV or to NumPy's .npy. Chains arrive interleaved and their length
+// is not known, so the numbers wait in a file beside the target and memory stays bounded.
+#pragma once
+
+#include <convexwalk/io/csv_cells.hpp>
+#include <convexwalk/io/output_file.hpp>
+
+#include <bit>
+#include <cstdio>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace convexwalk {
+
+/// A `.npy` file has the shape (chains, draws, variables). A `.csv` file has the columns chain, draw and the
+/// variables, and counts from 1. Without `commit` the path keeps what it held.
+class DrawWriter {
+ public:
+  DrawWriter(const std::filesystem::path& path, std::vector<std::string> names, Index chains)
+      : path_(checked(path, chains)), out_(path), spool_(path), names_(std::move(names)), chains_(chains) {
+    spool_.remove_name();
+  }
+
+  /// `draws` has one column a draw.
+  template <class Derived, Real Stored = double>
+  void append(Index chain, const Eigen::MatrixBase<Derived>& draws) {
+    detail::require(chain >= 0 && chain < std::ssize(chains_), "chain ", chain, " is not among the ", chains_.size());
+    detail::require_size("a draw", draws.rows(), std::ssize(names_));
+    const Matrix<Stored> block = draws.template cast<Stored>();
+    if (draws.cols() > 0) spool(chains_[chain], block.data(), draws.cols());
+  }
+
+  /// Every chain must have as many draws as the first.
+  void commit() {
+    detail::require(intact_, "commit of a DrawWriter that has failed");
+    const Index count = chains_.front().draws;
+    for (const Chain& chain : chains_) detail::require_size("a chain", chain.draws, count);
+    check(std::fflush(spool_.handle.get()) == 0);
+    const bool csv = detail::io::format_extension(path_) == ".csv";
+    out_.write(csv ? csv_header() : npy_header(count));
+    for (std::size_t chain = 0; chain < chains_.size(); ++chain) copy_chain(chain, csv);
+    out_.commit();
+  }
+
+ private:
+  struct Block {
+    std::fpos_t start;
+    Index draws;
+  };
+
+  struct Chain {
+    std::vector<Block> blocks;
+    Index draws = 0;
+  };
+
+  static std::filesystem::path checked(const std::filesystem::path& path, Index chains) {
+    detail::require(chains > 0, "chains must be positive, got ", chains);
+    const std::string extension = detail::io::format_extension(path);
+    detail::require(extension == ".csv" || extension == ".npy",
+                    "the name of a file of draws ends in .csv or .npy, not ",
+                    detail::io::quote(path.filename().string()));
+    return path;
+  }
+
+  void check(bool succeeded) {
+    intact_ = intact_ && succeeded;
+    if (!succeeded) detail::io::fail_to_write(path_, detail::io::last_system_error());
+  }
+
+  void spool(Chain& chain, const double* values, Index draws) {
+    Block block{.start = {}, .draws = draws};
+    check(std::fgetpos(spool_.handle.get(), &block.start) == 0);
+    const std::size_t count = names_.size() * static_cast<std::size_t>(draws);
+    check(count == 0 || std::fwrite(values, sizeof(double), count, spool_.handle.get()) == count);
+    chain.blocks.push_back(block);
+    chain.draws += draws;
+  }
+
+  std::string csv_header() const {
+    std::string header = "chain,draw";
+    for (const std::string& name : names_) header.append(",").append(csv_cell(name));
+    return header + '\n';
+  }
+
+  /// Version 1.0: a magic string, the length of the rest in two bytes, and a padded Python dictionary.
+  std::string npy_header(Index draws) const {
+    constexpr std::size_t length = 128;
+    std::string header("\x93NUMPY\x01\x00", 8);
+    header += {static_cast<char>(length - 10), '\0'};
+    header += detail::message("{'descr': '", std::endian::native == std::endian::little ? '<' : '>',
+                              "f8', 'fortran_order': False, 'shape': (", chains_.size(), ", ", draws, ", ",
+                              names_.size(), "), }");
+    header.resize(length - 1, ' ');
+    return header + '\n';
+  }
+
+  void copy_chain(std::size_t chain, bool csv) {
+    std::FILE* file = spool_.handle.get();
+    std::vector<double> draw(names_.size());
+    std::string line;
+    Index number = 0;
+    for (const Block& block : chains_[chain].blocks) {
+      check(std::fsetpos(file, &block.start) == 0);
+      for (Index k = 0; k < block.draws; ++k) {
+        check(draw.empty() || std::fread(draw.data(), sizeof(double), draw.size(), file) == draw.size());
+        if (!csv) {
+          out_.write({reinterpret_cast<const char*>(draw.data()), draw.size() * sizeof(double)});
+          continue;
+        }
+        line.clear();
+        detail::io::append_number(line, chain + 1);
+        detail::io::append_number(line += ',', ++number);
+        for (const double value : draw) detail::io::append_number(line += ',', value);
+        out_.write(line += '\n');
+      }
+    }
+  }
+
+  std::filesystem::path path_;
+  OutputFile out_;
+  detail::io::SiblingFile spool_;
+  std::vector<std::string> names_;
+  std::vector<Chain> chains_;
+  bool intact_ = true;
+};
+
+}  // namespace convexwalk
