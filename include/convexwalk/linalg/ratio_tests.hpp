@@ -1,0 +1,127 @@
+// The loops over the facets in which a walk in a polytope spends its time. Each finishes one move and runs the ratio
+// test of the next in the same pass. Arrays are padded to whole registers with facets of slack 1 and normal 0.
+#pragma once
+
+#include <convexwalk/linalg/lanes.hpp>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace convexwalk::detail::facets {
+
+template <Real Scalar>
+struct Hit {
+  Scalar time = 0;
+  Index facet = -1;  ///< none within the horizon
+};
+
+/// The least slack / rate in each lane. Fractions are compared by cross products, which cost less than a division.
+template <Real Scalar>
+struct Earliest {
+  Lanes<Scalar> slack;
+  Lanes<Scalar> rate;
+  Lanes<Scalar> offset;
+
+  void offer(const Earliest& other) {
+    const auto earlier = other.slack * rate < slack * other.rate;
+    slack = earlier ? other.slack : slack;
+    rate = earlier ? other.rate : rate;
+    offset = earlier ? other.offset : offset;
+  }
+};
+
+/// Does slack -= time * rate and then rate -= impulse * column, and finds the first facet that is reached before
+/// `horizon`.
+template <Real Scalar>
+Hit<Scalar> bounce_pass(Scalar* slack, Scalar* rate, const Scalar* column, Index size, Scalar time, Scalar impulse,
+                        Scalar horizon) {
+  constexpr Index width = lane_count<Scalar>;
+  const Earliest<Scalar> none{broadcast(horizon), broadcast<Scalar>(1), broadcast(-Scalar(4 * width))};
+  Lanes<Scalar> offset{};
+  const auto update = [&](Index i) {
+    const Lanes<Scalar> old_rate = load(rate + i);
+    const Earliest<Scalar> next{lane_max(load(slack + i) - time * old_rate, Lanes<Scalar>{}),
+                                old_rate - impulse * load(column + i), offset};
+    store(slack + i, next.slack);
+    store(rate + i, next.rate);
+    return next;
+  };
+  // Four minima, so that a comparison need not wait for the one before.
+  Earliest<Scalar> best[4] = {none, none, none, none};
+  Index i = 0;
+  for (; i + 4 * width <= size; i += 4 * width, offset += Scalar(4 * width)) {
+    for (Index k = 0; k < 4; ++k) best[k].offer(update(i + k * width));
+  }
+  for (Index k = 1; k < 4; ++k) best[k].offset += Scalar(k * width);
+  best[0].offer(best[1]);
+  best[2].offer(best[3]);
+  for (; i < size; i += width, offset += Scalar(width)) best[2].offer(update(i));
+  best[0].offer(best[2]);
+
+  const Lanes<Scalar> times = best[0].slack / best[0].rate;
+  Scalar first = lane(times, 0);
+  int winner = 0;
+  for (int k = 1; k < width; ++k) {
+    winner = lane(times, k) < first ? k : winner;
+    first = std::min(first, lane(times, k));
+  }
+  return {first, std::max<Index>(-1, static_cast<Index>(lane(best[0].offset, winner)) + winner)};
+}
+
+/// Does slack -= length * previous, and returns the chord along the direction whose rates are `next`.
+template <Real Scalar>
+Interval<Scalar> chord_pass(Scalar* slack, const Scalar* previous, Scalar length, const Scalar* next, Index size) {
+  const Lanes<Scalar> least = broadcast(epsilon<Scalar> * epsilon<Scalar>);
+  Lanes<Scalar> forward{};
+  Lanes<Scalar> backward{};
+  for (Index i = 0; i < size; i += lane_count<Scalar>) {
+    const Lanes<Scalar> moved = lane_max(load(slack + i) - length * load(previous + i), least);
+    store(slack + i, moved);
+    const Lanes<Scalar> nearness = load(next + i) / moved;
+    forward = lane_max(forward, nearness);
+    backward = lane_min(backward, nearness);
+  }
+  Scalar ahead = 0;
+  Scalar behind = 0;
+  for (int k = 0; k < lane_count<Scalar>; ++k) {
+    ahead = std::max(ahead, lane(forward, k));
+    behind = std::max(behind, -lane(backward, k));
+  }
+  return {-1 / behind, 1 / ahead};
+}
+
+/// The first t >= 0 at which slack - rate t + pull t^2 / 2 turns negative, or infinity.
+template <Real Scalar>
+Scalar parabola_exit(Scalar slack, Scalar rate, Scalar pull) {
+  const Scalar discriminant = rate * rate - 2 * pull * slack;
+  if (!(discriminant > 0)) return infinity<Scalar>;
+  if (rate > 0) return 2 * slack / (rate + std::sqrt(discriminant));
+  return pull < 0 ? (rate - std::sqrt(discriminant)) / pull : infinity<Scalar>;
+}
+
+/// As bounce_pass, for slacks that follow slack - rate t + pull t^2 / 2. Products tell which of them turn negative
+/// before the best time so far, and only those few need a root.
+template <Real Scalar>
+Hit<Scalar> parabola_pass(Scalar* slack, Scalar* rate, const Scalar* pull, const Scalar* column, Index size,
+                          Scalar time, Scalar impulse, Scalar horizon) {
+  Hit<Scalar> first{horizon, -1};
+  for (Index i = 0; i < size; i += lane_count<Scalar>) {
+    const Lanes<Scalar> a = load(pull + i);
+    const Lanes<Scalar> old_rate = load(rate + i);
+    const Lanes<Scalar> s = lane_max(load(slack + i) - time * (old_rate - (time / 2) * a), Lanes<Scalar>{});
+    const Lanes<Scalar> u = old_rate - time * a - impulse * load(column + i);
+    store(slack + i, s);
+    store(rate + i, u);
+    const Lanes<Scalar> outside_at_end = first.time * (u - (first.time / 2) * a) - s;
+    const Lanes<Scalar> dips_and_returns = lane_min(lane_min(u, first.time * a - u), u * u - 2 * a * s);
+    for (LaneSet set = positive_lanes<Scalar>(lane_max(outside_at_end, dips_and_returns)); set != 0; set &= set - 1) {
+      const Index facet = i + std::countr_zero(set);
+      const Scalar exit = parabola_exit(slack[facet], rate[facet], pull[facet]);
+      if (exit < first.time) first = {exit, facet};
+    }
+  }
+  return first;
+}
+
+}  // namespace convexwalk::detail::facets

@@ -1,0 +1,66 @@
+// The hit-and-run of simulated annealing (Kalai and Vempala, 2006), whose directions follow the shape of the law:
+// they come from a covariance, or are earlier points less their mean (Badenbroek and de Klerk, 2019).
+#pragma once
+
+#include <convexwalk/walks/rdhr.hpp>
+
+#include <Eigen/Cholesky>
+
+#include <cstdint>
+
+namespace convexwalk {
+
+enum class Directions : std::uint8_t { isotropic, covariance, centred_points };
+
+class BoltzmannHitAndRun {
+ public:
+  /// Directions are isotropic until `learn` is called, as a solver does after each phase.
+  explicit BoltzmannHitAndRun(Directions directions = Directions::isotropic) : directions_(directions) {}
+
+  /// Directions from the normal law with this covariance.
+  template <class Derived>
+  static BoltzmannHitAndRun with_covariance(const Eigen::MatrixBase<Derived>& covariance) {
+    using Scalar = typename Derived::Scalar;
+    const Matrix<Scalar> values = covariance;
+    detail::require_symmetric("covariance", values);
+    const Eigen::LLT<Matrix<Scalar>> factor(values);
+    detail::require(factor.info() == Eigen::Success, "covariance is not positive definite");
+    BoltzmannHitAndRun walk(Directions::covariance);
+    walk.columns_ = Matrix<Scalar>(factor.matrixL()).template cast<double>();
+    return walk;
+  }
+
+  /// Takes the directions from `points`, one a column. Too few of them to span the space leave the walk isotropic.
+  template <Real Scalar>
+  void learn(const Matrix<Scalar>& points) {
+    detail::require_finite("points", points);
+    columns_.resize(0, 0);
+    if (directions_ == Directions::isotropic || points.cols() <= points.rows()) return;
+    const Matrix<Scalar> centred = points.colwise() - points.rowwise().mean();
+    const Eigen::LLT<Matrix<Scalar>> factor(Matrix<Scalar>(centred * centred.transpose()));
+    if (factor.info() != Eigen::Success) return;
+    const bool by_covariance = directions_ == Directions::covariance;
+    columns_ = (by_covariance ? Matrix<Scalar>(factor.matrixL()) : centred).template cast<double>();
+  }
+
+  template <ChordCursor C, Target<typename C::Scalar> T>
+  void step(C& cursor, const T& target, Random& random) const {
+    using Scalar = typename C::Scalar;
+    Vector<Scalar>& v = cursor.direction();
+    if (columns_.size() > 0) detail::require_size("a direction", columns_.rows(), v.size());
+    if (columns_.size() > 0 && directions_ == Directions::centred_points) {
+      v = columns_.col(random.index(columns_.cols())).template cast<Scalar>();
+    } else {
+      v.setZero();
+      for (Index j = 0; j < columns_.cols(); ++j) v += (random.normal() * columns_.col(j)).template cast<Scalar>();
+    }
+    if (v.isZero(0)) random.fill_normal(v);
+    detail::hit_and_run(cursor, target, random);
+  }
+
+ private:
+  Directions directions_;
+  Matrix<> columns_;  // a Cholesky factor, or the centred points
+};
+
+}  // namespace convexwalk

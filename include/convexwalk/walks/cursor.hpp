@@ -1,0 +1,154 @@
+// A cursor is one chain's place in a body, with whatever makes the next question cheap. Walks are written against it.
+//
+//   position(), move_to(x)        move_to returns false, and must be followed by another, if x is outside
+//   direction(), scratch()        two vectors for the walk to write; the cursor reads the first
+//   chord(), advance(t)           along the direction
+//   axis_chord(j), advance_axis(j, t)
+//   fly(time)                     with the direction as the velocity, reflecting at the walls; false if it gave up
+//   mark(), return_to_mark()      to reject a move
+//   work()                        the counters
+//
+// The plain cursor here asks the body's stateless oracles. The body must outlive its cursors.
+#pragma once
+
+#include <convexwalk/bodies/concepts.hpp>
+#include <convexwalk/core/errors.hpp>
+#include <convexwalk/core/status.hpp>
+
+#include <cmath>
+
+namespace convexwalk {
+
+template <class C>
+concept Cursor = Real<typename C::Scalar> && requires(C& cursor, const Vector<typename C::Scalar>& x) {
+  { cursor.position() } -> std::convertible_to<const Vector<typename C::Scalar>&>;
+  { cursor.move_to(x) } -> std::same_as<bool>;
+};
+
+template <class C>
+concept ChordCursor = Cursor<C> && requires(C& cursor) { cursor.chord(); };
+
+template <class C>
+concept ReflectingCursor = Cursor<C> && requires(C& cursor) { cursor.fly(1); };
+
+namespace detail {
+
+/// What all cursors hold.
+template <Real ScalarType>
+class CursorState {
+ public:
+  using Scalar = ScalarType;
+
+  Index dimension() const { return x_.size(); }
+  const Vector<Scalar>& position() const { return x_; }
+  Vector<Scalar>& direction() { return v_; }
+  Vector<Scalar>& scratch() { return scratch_; }
+  Work& work() { return work_; }
+  void mark() { mark_ = x_; }
+
+ protected:
+  explicit CursorState(Index dimension) : x_(Vector<Scalar>::Zero(dimension)), v_(x_), scratch_(x_), mark_(x_) {}
+
+  /// A flight gives up after this many bounces. The reverse path has as many, so rejecting it keeps the law.
+  Index bounce_limit() const { return 2000 + 200 * dimension(); }
+
+  /// Mirrors the velocity in a wall, and returns the impulse: the multiple of the normal that was taken off.
+  Scalar reflect(const Vector<Scalar>& normal) {
+    const Scalar impulse = 2 * normal.dot(v_) / normal.squaredNorm();
+    v_ -= impulse * normal;
+    ++work_.bounces;
+    return impulse;
+  }
+
+  Vector<Scalar> x_;
+  Vector<Scalar> v_;
+  Vector<Scalar> scratch_;
+  Vector<Scalar> mark_;
+  Work work_{};
+};
+
+template <Cursor C>
+void place(C& cursor, const Vector<typename C::Scalar>& start) {
+  require_vector("start", start, cursor.dimension());
+  require(cursor.move_to(start), "start is outside the body");
+}
+
+template <Body B>
+class PlainCursor : public CursorState<typename B::Scalar> {
+  using State = CursorState<typename B::Scalar>;
+  using State::mark_, State::v_, State::work_, State::x_;
+
+ public:
+  using Scalar = typename B::Scalar;
+
+  PlainCursor(const B& body, const Vector<Scalar>& start) : State(body.dimension()), body_(&body), normal_(x_) {
+    place(*this, start);
+  }
+
+  const B& body() const { return *body_; }
+
+  bool move_to(const Vector<Scalar>& x) {
+    x_ = x;
+    if constexpr (MembershipBody<B>) {
+      return body_->contains(x_);
+    } else {
+      return true;
+    }
+  }
+
+  void return_to_mark() { x_ = mark_; }
+
+  Interval<Scalar> chord()
+    requires ChordBody<B>
+  {
+    return ask_chord(v_);
+  }
+
+  Interval<Scalar> axis_chord(Index j)
+    requires ChordBody<B>
+  {
+    normal_.setUnit(j);
+    return ask_chord(normal_);
+  }
+
+  void advance(Scalar t) { x_ += t * v_; }
+  void advance_axis(Index j, Scalar t) { x_(j) += t; }
+
+  bool fly(Scalar time)
+    requires ReflectingBody<B>
+  {
+    for (Index bounce = 0; bounce < this->bounce_limit(); ++bounce) {
+      ++work_.oracle_calls;
+      const Scalar hit = body_->first_hit(x_, v_, normal_);
+      require(!std::isnan(hit), "the body's first_hit returned a NaN");
+      if (hit >= time) {
+        advance(time);
+        return true;
+      }
+      advance(hit);
+      time -= hit;
+      if (!std::isfinite(this->reflect(normal_))) break;
+    }
+    ++work_.mishaps;
+    return false;
+  }
+
+ private:
+  Interval<Scalar> ask_chord(const Vector<Scalar>& v) {
+    ++work_.oracle_calls;
+    const Interval<Scalar> range = body_->chord(x_, v);
+    require(!std::isnan(range.lower) && !std::isnan(range.upper), "the body's chord holds a NaN");
+    return {std::min(range.lower, Scalar(0)), std::max(range.upper, Scalar(0))};
+  }
+
+  const B* body_;
+  Vector<Scalar> normal_;
+};
+
+template <Body B>
+struct CursorChoice {
+  using Type = PlainCursor<B>;
+};
+
+}  // namespace detail
+}  // namespace convexwalk

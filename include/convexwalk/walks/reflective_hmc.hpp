@@ -1,0 +1,53 @@
+// Hamiltonian Monte Carlo with reflections (Afshar and Domke, 2015; Chalkis et al., 2021).
+//
+// Under a Boltzmann target in a polytope the path is made of exact parabolas, and nothing needs correcting. Otherwise
+// it is made of leapfrog steps whose straight parts reflect, and a Metropolis test removes their error.
+#pragma once
+
+#include <convexwalk/walks/billiard.hpp>
+
+#include <algorithm>
+
+namespace convexwalk {
+
+struct ReflectiveHmc {
+  double time = 2;         ///< the mean duration of a path
+  double step_size = 0;    ///< of the leapfrog; 0 means 1 / (2 |gradient|) for a Boltzmann target, else time / 10
+  bool metropolis = true;  ///< without the test the law is only approximate, which is enough for annealing
+
+  template <ReflectingCursor C, SmoothTarget<typename C::Scalar> T>
+  void step(C& cursor, const T& target, Random& random) const {
+    using Scalar = typename C::Scalar;
+    constexpr bool linear = std::same_as<T, Boltzmann<Scalar>>;
+    cursor.mark();
+    random.fill_normal(cursor.direction());
+    const auto duration = detail::jittered<Scalar>(time, random);
+    if constexpr (std::same_as<T, Uniform>) {
+      detail::finish_step(cursor, cursor.fly(duration));
+    } else if constexpr (linear && requires { cursor.fall(cursor.position(), duration); }) {
+      detail::finish_step(cursor, cursor.fall(target.slope(), duration));
+    } else {
+      double size = time / 10;
+      if constexpr (linear) size = 1 / static_cast<double>(2 * target.slope().norm());
+      const double steps =
+          std::clamp(std::ceil(static_cast<double>(duration) / (step_size > 0 ? step_size : size)), 1.0, 1e5);
+      const auto energy = [&] { return target.potential(cursor.position()) + cursor.direction().squaredNorm() / 2; };
+      const Scalar before = metropolis ? energy() : 0;
+      const bool arrived = leapfrog(cursor, target, duration / static_cast<Scalar>(steps), static_cast<Index>(steps));
+      detail::finish_step(cursor, arrived && (!metropolis || energy() - before < random.exponential()));
+    }
+  }
+
+ private:
+  template <class C, class T>
+  static bool leapfrog(C& cursor, const T& target, typename C::Scalar size, Index steps) {
+    for (Index k = 0; k <= steps; ++k) {
+      target.gradient(cursor.position(), cursor.scratch());
+      cursor.direction() -= (k == 0 || k == steps ? size / 2 : size) * cursor.scratch();
+      if (!cursor.direction().allFinite() || (k < steps && !cursor.fly(size))) return false;
+    }
+    return true;
+  }
+};
+
+}  // namespace convexwalk

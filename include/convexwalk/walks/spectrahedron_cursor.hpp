@@ -1,0 +1,217 @@
+// The cursor of a spectrahedron. It keeps S = C + F(x) and V = F(v), block by block.
+//
+// One Cholesky factorization of S + t V tells whether a flight stays inside. If not, the wall is an extreme eigenvalue
+// of the pencil, and its normal has the entries -u'F_i u for the null vector u. The flight turns just short of the
+// wall, where S still has the factor that the next eigenvalue needs.
+#pragma once
+
+#include <convexwalk/bodies/spectrahedron.hpp>
+#include <convexwalk/linalg/ratio_tests.hpp>
+#include <convexwalk/walks/cursor.hpp>
+
+#include <vector>
+
+namespace convexwalk::detail {
+
+template <Real Scalar>
+class SpectrahedronCursor : public CursorState<Scalar> {
+  using State = CursorState<Scalar>;
+  using State::mark_, State::v_, State::work_, State::x_;
+
+ public:
+  SpectrahedronCursor(const Spectrahedron<Scalar>& body, const Vector<Scalar>& start)
+      : SpectrahedronCursor(body.stored_rows(), body.stored_blocks(), start) {}
+
+  SpectrahedronCursor(const HPolytope<Scalar>& rows, const std::vector<MatrixBlock<Scalar>>& blocks,
+                      const Vector<Scalar>& start)
+      : State(rows.dimension()),
+        rows_(&rows),
+        blocks_(&blocks),
+        offsets_(rows.rhs()),
+        slack_(Vector<Scalar>::Ones(padded<Scalar>(rows.facets()))),
+        rate_(Vector<Scalar>::Zero(slack_.size())),
+        normal_(x_) {
+    Index length = rows.facets();
+    for (const MatrixBlock<Scalar>& block : blocks) {
+      pencils_.emplace_back(block.size);
+      starts_.push_back(length);
+      length += block.constant.size();
+      if (block.constant.size() > weights_.size()) weights_.resize(block.constant.size());
+    }
+    impulses_.setZero(length);
+    place(*this, start);
+  }
+
+  bool move_to(const Vector<Scalar>& x) {
+    x_ = x;
+    moves_ = 0;
+    slack_.head(offsets_.size()) = offsets_;
+    rows_->stored_matrix().add_product(-1, x_, slack_);
+    bool inside = (slack_.array() >= 0).all();
+    for (std::size_t k = 0; k < pencils_.size(); ++k) {
+      pencils_[k].slack = (*blocks_)[k].constant;
+      (*blocks_)[k].coefficients.add_product(1, x_, pencils_[k].slack);
+      inside = pencils_[k].refactor() && inside;
+    }
+    return inside;
+  }
+
+  void return_to_mark() { move_to(mark_); }
+
+  Interval<Scalar> chord() {
+    refresh_if_due();
+    aim();
+    return aimed_chord();
+  }
+
+  Interval<Scalar> axis_chord(Index j) {
+    refresh_if_due();
+    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_column(1, j, rate); });
+    return aimed_chord();
+  }
+
+  void advance(Scalar t) {
+    x_ += t * v_;
+    advance_slacks(t);
+  }
+
+  void advance_axis(Index j, Scalar t) {
+    x_(j) += t;
+    advance_slacks(t);
+  }
+
+  bool fly(Scalar time) {
+    refresh_if_due();
+    for (Index bounce = 0; bounce < this->bounce_limit(); ++bounce) {
+      aim();
+      const Wall wall = next_wall(time);
+      if (std::isnan(wall.time)) break;
+      advance(wall.time);
+      if (wall.row < 0 && wall.block < 0) return true;
+      time -= wall.time;
+      bounce_off(wall);
+    }
+    ++work_.mishaps;
+    return false;
+  }
+
+  /// For solvers: the sum of the impulses, on the rows and then as each block's Pencil::null_weights; a row that
+  /// moves; and cheap walls, which turn a flight this share short of a rough eigenvalue and so bias the law.
+  Vector<Scalar>& impulses() { return impulses_; }
+
+  void move_facet(Index i, Scalar offset) {
+    slack_(i) += offset - offsets_(i);
+    offsets_(i) = offset;
+  }
+
+  void roughen_walls(Scalar margin) {
+    margin_ = margin;
+    residual_ = std::sqrt(margin) / 2;
+  }
+
+ private:
+  /// Neither a row nor a block if the time runs out first. The time is NaN if the wall could not be placed.
+  struct Wall {
+    Scalar time;
+    Index row;
+    Index block;
+  };
+
+  void refresh_if_due() {
+    if (++moves_ > 200) move_to(x_);
+  }
+
+  template <class Product>
+  void aim_by(const Product& product) {
+    ++work_.oracle_calls;
+    rate_.setZero();
+    product(rows_->stored_matrix(), rate_);
+    for (std::size_t k = 0; k < pencils_.size(); ++k) {
+      pencils_[k].rate.setZero();
+      product((*blocks_)[k].coefficients, pencils_[k].rate);
+    }
+  }
+
+  void aim() {
+    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_product(1, v_, rate); });
+  }
+
+  void advance_slacks(Scalar t) {
+    slack_ -= t * rate_;
+    for (Pencil<Scalar>& pencil : pencils_) pencil.advance(t);
+  }
+
+  /// The exit of one pencil before `limit`, pulled back until a factorization confirms that it is inside.
+  Scalar confirmed_exit(Pencil<Scalar>& pencil, Scalar sign, Scalar limit) {
+    const Scalar exit = pencil.exit_time(sign, residual_);
+    if (std::isnan(exit) || std::isinf(std::min(exit, limit))) return exit;
+    Scalar t = std::min(exit, limit);
+    Scalar margin = margin_;
+    for (int attempt = 0; attempt < 40; ++attempt, margin = std::min(Scalar(0.5), 8 * margin)) {
+      t *= 1 - margin;
+      if (pencil.allows(sign * t)) return t;
+    }
+    return not_a_number<Scalar>;
+  }
+
+  Interval<Scalar> aimed_chord() {
+    Interval<Scalar> range = facets::chord_pass<Scalar>(slack_.data(), rate_.data(), 0, rate_.data(), slack_.size());
+    for (Pencil<Scalar>& pencil : pencils_) {
+      if (std::isinf(range.upper) || !pencil.allows(range.upper)) range.upper = confirmed_exit(pencil, 1, range.upper);
+      if (std::isinf(range.lower) || !pencil.allows(range.lower))
+        range.lower = -confirmed_exit(pencil, -1, -range.lower);
+      if (std::isnan(range.upper) || std::isnan(range.lower)) {
+        ++work_.mishaps;
+        return {0, 0};
+      }
+    }
+    return range;
+  }
+
+  Wall next_wall(Scalar time) {
+    const auto hit = facets::bounce_pass<Scalar>(slack_.data(), rate_.data(), rate_.data(), slack_.size(), 0, 0, time);
+    Wall wall{hit.facet < 0 ? time : hit.time, hit.facet, -1};
+    for (Index k = 0; k < std::ssize(pencils_) && !std::isnan(wall.time); ++k) {
+      ++work_.factorizations;
+      if (!pencils_[k].allows(wall.time)) wall = {confirmed_exit(pencils_[k], 1, wall.time), -1, k};
+    }
+    return wall;
+  }
+
+  void bounce_off(const Wall& wall) {
+    if (wall.block < 0) {
+      normal_.setZero();
+      rows_->stored_normals().add_column(1, wall.row, normal_);
+      impulses_(wall.row) += this->reflect(normal_);
+      return;
+    }
+    const DenseOrSparse<Scalar>& coefficients = (*blocks_)[wall.block].coefficients;
+    pencils_[wall.block].null_weights(weights_);
+    coefficients.multiply_transposed(weights_, normal_);
+    normal_ = -normal_;
+    if (!(normal_.dot(v_) > 0)) return;
+    impulses_.segment(starts_[wall.block], coefficients.rows()) +=
+        this->reflect(normal_) * weights_.head(coefficients.rows());
+  }
+
+  const HPolytope<Scalar>* rows_;
+  const std::vector<MatrixBlock<Scalar>>* blocks_;
+  Vector<Scalar> offsets_;
+  Vector<Scalar> slack_;
+  Vector<Scalar> rate_;
+  Vector<Scalar> normal_;
+  std::vector<Pencil<Scalar>> pencils_;
+  std::vector<Index> starts_;  // of each block in impulses_
+  Vector<Scalar> weights_;
+  Vector<Scalar> impulses_;
+  Scalar margin_ = std::sqrt(epsilon<Scalar>);
+  Scalar residual_ = wall_residual<Scalar>;
+  Index moves_ = 0;
+};
+
+template <Real Scalar>
+struct CursorChoice<Spectrahedron<Scalar>> {
+  using Type = SpectrahedronCursor<Scalar>;
+};
+
+}  // namespace convexwalk::detail

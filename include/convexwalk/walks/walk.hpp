@@ -1,0 +1,34 @@
+// What a walk is, and the cursor that it gets for each body.
+//
+// A walk is a small copyable policy with `step(cursor, target, random)`. One that cannot keep a target exactly, or
+// that needs an oracle which the body lacks, constrains `step` so that it does not compile.
+#pragma once
+
+#include <convexwalk/core/random.hpp>
+#include <convexwalk/walks/polytope_cursor.hpp>
+#include <convexwalk/walks/spectrahedron_cursor.hpp>
+#include <convexwalk/walks/targets.hpp>
+
+namespace convexwalk {
+
+template <Body B>
+using CursorOf = typename detail::CursorChoice<B>::Type;
+
+/// Throws InvalidArgument if `start` is outside. The body must outlive the cursor.
+template <Body B>
+CursorOf<B> make_cursor(const B& body, const VectorArgument<typename B::Scalar>& start) {
+  return CursorOf<B>(body, start);
+}
+
+template <Body B>
+void make_cursor(const B&& body, const VectorArgument<typename B::Scalar>& start) = delete;
+
+template <class W, class B, class T>
+concept WalkFor =
+    Body<B> && std::copyable<W> &&
+    requires(W& walk, CursorOf<B>& cursor, const T& target, Random& random) { walk.step(cursor, target, random); };
+
+/// In place of a walk: the solver or sampler picks one that the body's oracles allow.
+struct AutomaticWalk {};
+
+}  // namespace convexwalk
