@@ -1,0 +1,51 @@
+// The file that a subcommand works on, and the options that the subcommands share.
+#pragma once
+
+#include <convexwalk/core/progress.hpp>
+#include <convexwalk/programs/linear_program.hpp>
+#include <convexwalk/programs/semidefinite_program.hpp>
+
+#include <cstdint>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace cli {
+
+namespace cw = convexwalk;
+
+using Linear = cw::LinearProgram<double>;
+using Semidefinite = cw::SemidefiniteProgram<double>;
+using Problem = std::variant<Linear, Semidefinite>;
+
+struct FileRequest {
+  std::string path;  ///< `-` is standard input
+  std::string format = "auto";
+  std::vector<std::string> bounds;  ///< each NAME=LOW:HIGH
+  bool json = false;
+};
+
+/// What `solve` and `sample` have in common.
+struct RunRequest {
+  FileRequest file;
+  std::string walk = "auto";
+  std::uint64_t seed = 1;
+  int threads = 0;
+  double time_limit = cw::infinity<>;
+  std::string output;
+  std::string plot;
+};
+
+/// The values of --format.
+std::vector<std::string> format_names();
+
+/// Reads the file, prints its warnings and changes its bounds.
+Problem read_problem(const FileRequest& request);
+
+/// Throws if one of the run's files would replace another.
+void require_distinct_files(const RunRequest& request);
+
+/// x1, x2 and so on where the file has none.
+std::vector<std::string> variable_names(const Problem& problem);
+
+}  // namespace cli

@@ -1,0 +1,208 @@
+// The answer of `convexwalk solve`, as text for people, as JSON and as CSV.
+#pragma once
+
+#include <convexwalk/io/csv_cells.hpp>
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "commands.hpp"
+#include "methods.hpp"
+#include "support/json.hpp"
+#include "support/text_table.hpp"
+
+namespace cli {
+
+/// What the method gave, before the simplex method went on from there.
+struct Polish {
+  cw::Status status_before = cw::Status::stalled;
+  double objective_before = 0;
+  cw::Work work{};
+};
+
+struct Answer {
+  cw::SimplexSolution<double> solution{};  ///< with a basis only after the simplex method
+  std::string walk{};                      ///< empty for a deterministic method
+  std::optional<Polish> polish{};
+  std::optional<Rangings> rangings{};
+};
+
+/// What a method counts as one iteration.
+inline std::string iteration_name(const std::string& method) {
+  return method == "simplex" ? "pivot" : method == "interior-point" ? "iteration" : "phase";
+}
+
+class SolveReport {
+ public:
+  SolveReport(const SolveRequest& request, const Problem& problem, const Answer& answer)
+      : request_(request),
+        linear_(std::get_if<Linear>(&problem)),
+        problem_(problem),
+        answer_(answer),
+        solution_(answer.solution),
+        names_(variable_names(problem)) {}
+
+  std::string summary() const {
+    std::string text = headline();
+    if (answer_.rangings) {
+      return text + ranging_table(answer_.rangings->rows, row_keys) +
+             ranging_table(answer_.rangings->variables, variable_keys);
+    }
+    if (solution_.status == cw::Status::unbounded) return text + entries("variable", "ray", solution_.ray, names_);
+    if (solution_.status == cw::Status::infeasible && linear_ != nullptr) {
+      return text + entries("row", "multiplier", solution_.dual.rows, row_names());
+    }
+    return text + entries("variable", "value", solution_.x, names_);
+  }
+
+  support::Json json() const {
+    using support::json_list;
+    support::Json out{{"status", cw::to_string(solution_.status)}, {"method", request_.method}};
+    if (!answer_.walk.empty()) out.update({{"walk", answer_.walk}, {"seed", request_.run.seed}});
+    out.update({{"sense", maximizes() ? "maximize" : "minimize"},
+                {"objective", solution_.objective},
+                {"bound", solution_.bound},
+                {"gap", solution_.gap()},
+                {"polished", answer_.polish.has_value()},
+                {"work", support::json_work(solution_.work)}});
+    if (const auto& polish = answer_.polish) {
+      out["polish"] = {{"status_before", cw::to_string(polish->status_before)},
+                       {"objective_before", polish->objective_before},
+                       {"work", support::json_work(polish->work)}};
+    }
+    out["variables"] = names_;
+    out["x"] = json_list(solution_.x);
+    if (solution_.ray.size() > 0) out["ray"] = json_list(solution_.ray);
+    add_duals(out);
+    if (answer_.rangings) {
+      out["sensitivity"] = {{"rows", ranging_json(answer_.rangings->rows, row_keys)},
+                            {"variables", ranging_json(answer_.rangings->variables, variable_keys)}};
+    }
+    return out;
+  }
+
+  /// Needs a point.
+  std::string csv() const {
+    const bool has_ray = solution_.ray.size() > 0;
+    std::string text = has_ray ? "variable,value,ray\n" : "variable,value\n";
+    for (cw::Index j = 0; j < solution_.x.size(); ++j) {
+      cw::detail::io::append_number(text += cw::csv_cell(names_[j]) + ',', solution_.x(j) + 0.0);
+      if (has_ray) cw::detail::io::append_number(text += ',', solution_.ray(j) + 0.0);
+      text += '\n';
+    }
+    return text;
+  }
+
+ private:
+  using Keys = std::array<const char*, 4>;
+
+  static constexpr Keys row_keys{"row", "activity", "rhs", "shadow_price"};
+  static constexpr Keys variable_keys{"variable", "value", "cost", "reduced_cost"};
+  static constexpr cw::Index shown = 20;
+
+  bool maximizes() const { return linear_ != nullptr && linear_->sense == cw::Sense::maximize; }
+
+  std::vector<std::string> row_names() const {
+    std::vector<std::string> names(linear_->rows());
+    for (cw::Index i = 0; i < linear_->rows(); ++i) names[i] = linear_->row_name(i);
+    return names;
+  }
+
+  static std::string effort(const cw::Work& work, const std::string& unit) {
+    using cw::detail::message;
+    return message(work.iterations, " ", unit, work.iterations == 1 ? "" : "s",
+                   work.steps > 0 ? message(", ", work.steps, " steps") : "",
+                   work.mishaps > 0 ? message(", ", work.mishaps, " numerical mishaps") : "", ", ",
+                   support::number_text(work.seconds, 3), " s");
+  }
+
+  std::string headline() const {
+    using support::number_text;
+    support::TextTable table(support::TextTable::Align::left);
+    table.add({"status", std::string(cw::to_string(solution_.status))});
+    if (std::isfinite(solution_.objective) && solution_.status != cw::Status::unbounded) {
+      table.add({"objective", number_text(solution_.objective, 11) + (maximizes() ? " (maximize)" : " (minimize)")});
+    }
+    if (std::isfinite(solution_.bound)) table.add({"bound", number_text(solution_.bound, 11)});
+    if (std::isfinite(solution_.gap())) table.add({"gap", number_text(solution_.gap(), 2)});
+    table.add({"method", request_.method + (answer_.walk.empty() ? "" : ", walk " + answer_.walk)});
+    table.add({"work", effort(solution_.work, iteration_name(request_.method))});
+    if (const auto& polish = answer_.polish) {
+      table.add({"polished",
+                 cw::detail::message("by the simplex method, from ", polish->status_before, " at ",
+                                     number_text(polish->objective_before, 11), ": ", effort(polish->work, "pivot"))});
+    }
+    return table.text();
+  }
+
+  /// A long vector shows its first entries that are not zero.
+  static std::string entries(const std::string& kind, const std::string& heading, const cw::Vector<>& values,
+                             const std::vector<std::string>& names) {
+    support::TextTable table;
+    table.add({kind, heading});
+    cw::Index count = 0;
+    for (cw::Index k = 0; k < values.size() && count < shown; ++k) {
+      if (values.size() > shown && values(k) == 0) continue;
+      table.add({names[k], support::number_text(values(k))});
+      ++count;
+    }
+    if (count == 0) return "";
+    const cw::Index hidden = values.size() - count;
+    return '\n' + table.text() + (hidden == 0 ? "" : cw::detail::message("and ", hidden, " more; --json lists all\n"));
+  }
+
+  static std::string ranging_table(const std::vector<Ranging>& rangings, const Keys& keys) {
+    using support::number_text;
+    support::TextTable table;
+    table.add({keys[0], keys[1], keys[2], keys[3], keys[2] + std::string("_from"), keys[2] + std::string("_to")});
+    for (const Ranging& one : rangings) {
+      table.add({one.name, number_text(one.value), number_text(one.datum), number_text(one.price),
+                 number_text(one.range.lower), number_text(one.range.upper)});
+    }
+    return rangings.empty() ? "" : '\n' + table.text();
+  }
+
+  static support::Json ranging_json(const std::vector<Ranging>& rangings, const Keys& keys) {
+    support::Json list = support::Json::array();
+    for (const Ranging& one : rangings) {
+      list.push_back({{"name", one.name},
+                      {keys[1], one.value},
+                      {keys[2], one.datum},
+                      {keys[3], one.price},
+                      {"range", {one.range.lower, one.range.upper}}});
+    }
+    return list;
+  }
+
+  static support::Json basis_json(const std::vector<cw::BasisStatus>& places) {
+    support::Json list = support::Json::array();
+    for (const cw::BasisStatus place : places) list.push_back(cw::to_string(place));
+    return list;
+  }
+
+  void add_duals(support::Json& out) const {
+    if (linear_ != nullptr) {
+      out["rows"] = row_names();
+      out["row_duals"] = support::json_list(solution_.dual.rows);
+      if (solution_.basis.variables.empty()) return;
+      out["basis"] = {{"variables", basis_json(solution_.basis.variables)}, {"rows", basis_json(solution_.basis.rows)}};
+      return;
+    }
+    support::Json& blocks = out["dual_blocks"] = support::Json::array();
+    for (std::size_t b = 0; b < solution_.dual.blocks.size(); ++b) {
+      const cw::Matrix<>& block = solution_.dual.blocks[b];
+      const bool diagonal = std::get<Semidefinite>(problem_).lmi.blocks()[b].diagonal;
+      blocks.push_back(diagonal ? support::json_list(block.col(0)) : support::json_rows(block));
+    }
+  }
+
+  const SolveRequest& request_;
+  const Linear* linear_;
+  const Problem& problem_;
+  const Answer& answer_;
+  const cw::SimplexSolution<double>& solution_;
+  std::vector<std::string> names_;
+};
+
+}  // namespace cli
