@@ -27,10 +27,10 @@ constexpr std::array<NamedFormat, 7> formats{{{"auto", cw::FileFormat::automatic
                                               {"sbml", cw::FileFormat::sbml},
                                               {"mat", cw::FileFormat::cobra_mat}}};
 
-/// SBML puts R_ before the name by which the other formats, and people, know a reaction.
+/// The SBML reader drops the R_ that the file shows before each reaction.
 cw::Index find_variable(const Linear& program, const std::string& name) {
   const std::vector<std::string>& names = program.variable_names;
-  for (const std::string& spelling : {name, "R_" + name, name.starts_with("R_") ? name.substr(2) : name}) {
+  for (const std::string& spelling : {name, name.starts_with("R_") ? name.substr(2) : name}) {
     const auto count = std::ranges::count(names, spelling);
     require(count <= 1, "--bound: several variables are named ", quote(spelling));
     if (count == 1) return std::ranges::find(names, spelling) - names.begin();
