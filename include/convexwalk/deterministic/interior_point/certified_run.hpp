@@ -11,12 +11,19 @@
 
 namespace convexwalk::detail::conic {
 
-/// The vectors of an embedding that may be rays: its iterate, and what a singular system left over.
+/// The vectors of an embedding that may be rays along which `price` falls: its iterate, and what a singular system left
+/// over. Entries that are about to vanish must not carry the fall, and each vector is also offered without them.
 template <System Cone, Real Scalar = typename Cone::Scalar>
-std::vector<Vector<Scalar>> ray_candidates(const Embedding<Cone>& embedding, Vector<Scalar> Point<Scalar>::* part) {
+std::vector<Vector<Scalar>> ray_candidates(const Embedding<Cone>& embedding, Vector<Scalar> Point<Scalar>::* part,
+                                           const Vector<Scalar>& price) {
   std::vector<Vector<Scalar>> candidates;
   const auto add = [&](const Vector<Scalar>& ray) {
-    if (max_abs(ray) > 0) candidates.emplace_back(ray / max_abs(ray));
+    if (ray.size() == 0 || !(price.dot(ray) < 0)) return;
+    Vector<Scalar> whole = ray / max_abs(ray);
+    Vector<Scalar> cleaned = (whole.array().abs() > feasibility_tolerance<Scalar>).select(whole, 0);
+    if (!(price.dot(cleaned) < price.dot(whole) / 2)) return;
+    if (cleaned != whole) candidates.push_back(std::move(cleaned));
+    candidates.push_back(std::move(whole));
   };
   if (embedding.diverging()) add(embedding.point().*part);
   if (embedding.work().factorizations == 1) {
@@ -28,8 +35,7 @@ std::vector<Vector<Scalar>> ray_candidates(const Embedding<Cone>& embedding, Vec
 
 template <Program P, System Cone, Real Scalar = typename P::Scalar>
 std::optional<Dual<Scalar>> infeasibility_ray(const P& program, const Cone& system, const Embedding<Cone>& embedding) {
-  for (const Vector<Scalar>& z : ray_candidates(embedding, &Point<Scalar>::z)) {
-    if (!(system.offset.dot(z) < 0)) continue;
+  for (const Vector<Scalar>& z : ray_candidates(embedding, &Point<Scalar>::z, system.offset)) {
     Dual<Scalar> ray = system.user_dual(z);
     if (proves_infeasible(program, ray)) return ray;
   }
@@ -118,9 +124,9 @@ class CertifiedRun {
   }
 
   std::optional<Status> improving_ray() {
-    for (const Vector<Scalar>& x : ray_candidates(embedding_, &Point<Scalar>::x)) {
+    for (const Vector<Scalar>& x : ray_candidates(embedding_, &Point<Scalar>::x, system_.cost)) {
       const Vector<Scalar> ray = system_.user_ray(x);
-      if (!(system_.cost.dot(x) < 0) || !proves_unbounded(program_, ray)) continue;
+      if (!proves_unbounded(program_, ray)) continue;
       best_ = {.bound = -sign_ * infinity<Scalar>, .ray = ray, .work = best_.work};
       return Status::unbounded;
     }

@@ -39,7 +39,7 @@ class LinearSystem {
   Vector<Scalar> cost;
   Vector<Scalar> offset;
 
-  /// P is kept above stiffness / mu, which limits the range of the weights and the length of steps.
+  /// P is kept above stiffness |z|^2 / mu, which limits the range of the weights and the length of steps.
   Scalar stiffness = 0;
 
   /// Bounds must not cross. The objective is `user_cost`, to be minimized.
@@ -78,6 +78,9 @@ class LinearSystem {
   Index user_index(Index index) const {
     return index < n_ ? variables_[index] : program_.variables() + rows_[index - n_];
   }
+
+  /// The user's value of v(index) = 1.
+  Scalar unit(Index index) const { return index < n_ ? scaling_.columns(index) : 1 / scaling_.rows(index - n_); }
 
   Vector<Scalar> user_ray(const Vector<Scalar>& x) const {
     Vector<Scalar> ray = Vector<Scalar>::Zero(fixed_.size());
@@ -144,10 +147,11 @@ class LinearSystem {
       const Scalar distance = (inverted ? 10 : 1 / std::sqrt(epsilon<Scalar>)) * (std::abs(value) + size);
       return mu / distance / distance;
     };
+    const Scalar least = stiffness * max_abs(z_) * max_abs(z_) / mu;
     p_ = weights.head(n_);
     for (Index j = 0; j < n_; ++j) {
       const Scalar floor = proximal(point.x(j), primal_size_, !tall_ && p_(j) == 0);
-      p_(j) = std::max({p_(j), floor, stiffness / mu / primal_size_ / primal_size_});
+      p_(j) = std::max({p_(j), floor, least});
     }
     q_ = weights.tail(m_).cwiseInverse();
     for (Index k = 0; k < equalities_; ++k) q_(sides_[k].index - n_) = proximal(point.z(k), dual_size_, tall_);

@@ -1,0 +1,67 @@
+// The lines of a feasible set: the null space of the columns of its free variables. Setting the nonbasic ones to 0
+// takes one point from each line and keeps every matrix as sparse as it was.
+#pragma once
+
+#include <convexwalk/core/random.hpp>
+#include <convexwalk/linalg/row_echelon.hpp>
+#include <convexwalk/linalg/sparse_cholesky.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace convexwalk::detail {
+
+template <Real Scalar>
+struct Lines {
+  SparseMatrix<Scalar> directions{};
+  std::vector<Index> pinned{};  // one variable a direction
+};
+
+/// A cheap sufficient test for dense columns: about `count` of the rows have a well-conditioned Gram matrix.
+template <Real Scalar>
+bool sample_has_full_rank(const SparseMatrix<Scalar>& matrix, std::vector<Index> rows,
+                          const std::vector<Index>& columns, Index count) {
+  Random random(0);
+  count = std::min(count, std::ssize(rows));
+  for (Index k = 0; k < count; ++k) std::swap(rows[k], rows[k + random.index(std::ssize(rows) - k)]);
+  std::vector<Index> place(matrix.rows(), count);  // the rows outside the sample share a spare place
+  for (Index k = 0; k < count; ++k) place[rows[k]] = k;
+  const Index n = std::ssize(columns);
+  Matrix<Scalar> sample = Matrix<Scalar>::Zero(n, count + 1);
+  for (Index j = 0; j < n; ++j) {
+    for (typename SparseMatrix<Scalar>::InnerIterator entry(matrix, columns[j]); entry; ++entry) {
+      sample(j, place[entry.row()]) = entry.value();
+    }
+  }
+  Matrix<Scalar> gram = Matrix<Scalar>::Zero(n, n);
+  MatrixView<Scalar> lower(gram.data(), n, n, Eigen::OuterStride<>(n));
+  const MatrixView<Scalar> view(sample.data(), n, count, Eigen::OuterStride<>(n));
+  lower.template triangularView<Eigen::Lower>() += view * view.transpose();
+  const Vector<Scalar> floors = 100 * std::sqrt(epsilon<Scalar>) * gram.diagonal();
+  Vector<Scalar> kept(n);
+  factor_panel(lower, floors.data(), kept.data());
+  return kept.minCoeff() > 0;
+}
+
+/// The directions within the variables `columns` that leave all of `rows` unchanged. Both lists ascend.
+template <Real Scalar>
+Lines<Scalar> find_lines(const SparseMatrix<Scalar>& matrix, const std::vector<Index>& rows,
+                         const std::vector<Index>& columns) {
+  Lines<Scalar> lines{.directions = SparseMatrix<Scalar>(matrix.cols(), 0)};
+  const Index n = std::ssize(columns);
+  if (n == 0) return lines;
+  Index entries = 0;
+  for (const Index j : columns) entries += matrix.col(j).nonZeros();
+  if (std::ssize(rows) >= n && 10 * entries > std::ssize(rows) * n &&
+      (sample_has_full_rank(matrix, rows, columns, n + 10) || sample_has_full_rank(matrix, rows, columns, 6 * n))) {
+    return lines;
+  }
+  const RowEchelon<Scalar> echelon(submatrix(matrix, rows, columns));
+  lines.directions = echelon.null_space(columns, matrix.cols());
+  for (Index j = 0; j < n; ++j) {
+    if (!echelon.is_basic(j)) lines.pinned.push_back(columns[j]);
+  }
+  return lines;
+}
+
+}  // namespace convexwalk::detail
