@@ -14,7 +14,7 @@
 namespace convexwalk {
 
 struct SubmodularityCheckOptions {
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 1;
   std::int64_t trials = 10'000;  ///< each evaluates the function four times
 };
 

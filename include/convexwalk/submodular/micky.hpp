@@ -180,7 +180,6 @@ class MickyRun {
     return decide();
   }
 
-  /// Any process may stop the run, and the first reason holds for all.
   std::optional<Status> decide() {
     std::optional<Status> own;
     if (options_.observer) {
@@ -188,10 +187,7 @@ class MickyRun {
           [&](Agent& agent) { options_.observer(round(), agent.id(), agent.estimate().template cast<double>()); });
     }
     collective_.attempt([&] { own = best_->proven() ? Status::optimal : monitor_.report(best_->progress()); });
-    const std::string verdict = collective_.relay([&](std::string& bytes) {
-      if (bytes.empty() && own) bytes.push_back(static_cast<char>(*own));
-    });
-    return verdict.empty() ? std::nullopt : std::optional(static_cast<Status>(verdict[0]));
+    return collective_.first_stop(own);
   }
 
   MickySolution<Scalar> finish(Status reason) {

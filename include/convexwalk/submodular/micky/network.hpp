@@ -217,7 +217,7 @@ inline Network make_ring_network(Index agents) {
 }
 
 /// An Erdős-Rényi digraph, with each link present with the given probability, drawn until it is strongly connected.
-inline Network make_random_network(Index agents, double probability, std::uint64_t seed = 0) {
+inline Network make_random_network(Index agents, double probability, std::uint64_t seed = 1) {
   constexpr int most_draws = 1000;
   detail::require(probability >= 0 && probability <= 1, "probability must lie in [0, 1], got ", probability);
   // The streams from 0 up belong to the agents.

@@ -12,7 +12,7 @@ namespace convexwalk {
 /// Every process of a run must pass the same values, except for time_limit and the callbacks.
 struct MickyOptions {
   double tolerance = 1e-2;  ///< on the relative gap; a subgradient method gains digits slowly
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 1;
   double time_limit = infinity<>;          ///< looked at in the checks
   std::int64_t iteration_limit = 100'000;  ///< in rounds
   ProgressCallback progress{};             ///< called at each check

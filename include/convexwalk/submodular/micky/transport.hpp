@@ -2,11 +2,13 @@
 #pragma once
 
 #include <convexwalk/core/errors.hpp>
+#include <convexwalk/core/status.hpp>
 
 #include <concepts>
 #include <cstring>
 #include <exception>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -116,6 +118,14 @@ class Collective {
 
   void agree() {
     relay([](std::string&) {});
+  }
+
+  /// Any process may stop a run, and the reason of the first holds for all.
+  std::optional<Status> first_stop(std::optional<Status> own) {
+    const std::string verdict = relay([&](std::string& bytes) {
+      if (bytes.empty() && own) bytes.push_back(static_cast<char>(*own));
+    });
+    return verdict.empty() ? std::nullopt : std::optional(static_cast<Status>(verdict[0]));
   }
 
   /// Throws unless every process passes the same text.
