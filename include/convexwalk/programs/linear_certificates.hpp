@@ -98,9 +98,8 @@ template <Real Scalar>
 bool proves_unbounded(const LinearProgram<Scalar>& program, const VectorArgument<Scalar>& ray) {
   if (ray.size() != program.variables() || !ray.allFinite()) return false;
   const Scalar gain = -program.sign() * program.cost.dot(ray);
-  const Scalar terms = program.cost.cwiseAbs().dot(ray.cwiseAbs());
-  if (!(gain > 1000 * detail::epsilon<Scalar> * terms)) return false;
-  const Scalar allowance = detail::max_abs(ray) * std::min(detail::ray_tolerance<Scalar>, gain / terms / 1000);
+  if (!detail::gains_clearly(gain, program.cost, ray)) return false;
+  const Scalar allowance = detail::ray_allowance(gain, program.cost, ray);
   const auto blocked = [](Scalar change, Scalar lower, Scalar upper, Scalar slack) {
     return (std::isfinite(lower) && change < -slack) || (std::isfinite(upper) && change > slack);
   };

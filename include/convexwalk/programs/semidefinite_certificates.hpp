@@ -100,9 +100,8 @@ template <Real Scalar>
 bool proves_unbounded(const SemidefiniteProgram<Scalar>& program, const VectorArgument<Scalar>& ray) {
   if (ray.size() != program.variables() || !ray.allFinite()) return false;
   const Scalar gain = -program.cost.dot(ray);
-  const Scalar terms = program.cost.cwiseAbs().dot(ray.cwiseAbs());
-  if (!(gain > 1000 * detail::epsilon<Scalar> * terms)) return false;
-  const Scalar allowance = detail::max_abs(ray) * std::min(detail::ray_tolerance<Scalar>, gain / terms / 1000);
+  if (!detail::gains_clearly(gain, program.cost, ray)) return false;
+  const Scalar allowance = detail::ray_allowance(gain, program.cost, ray);
   return std::ranges::all_of(program.lmi.blocks(), [&](const LmiBlock<Scalar>& block) {
     const Scalar size = detail::max_abs(block.coefficients.coeffs().matrix());
     return detail::spectrum(block.expand(block.coefficients * ray)).lower >= -allowance * size;

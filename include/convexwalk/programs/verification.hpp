@@ -50,6 +50,18 @@ Scalar cost_scale(const Vector<Scalar>& cost) {
   return largest > 0 ? largest : 1;
 }
 
+/// Whether the objective's gain along a ray stands above the rounding errors in the ray's entries.
+template <Real Scalar>
+bool gains_clearly(Scalar gain, const Vector<Scalar>& cost, const Vector<Scalar>& ray) {
+  return gain > 1000 * epsilon<Scalar> * std::max(cost.cwiseAbs().dot(ray.cwiseAbs()), max_abs(cost) * max_abs(ray));
+}
+
+/// How far an entry of a ray may be off: little beside the ray, and too little to explain the gain.
+template <Real Scalar>
+Scalar ray_allowance(Scalar gain, const Vector<Scalar>& cost, const Vector<Scalar>& ray) {
+  return std::min(ray_tolerance<Scalar> * max_abs(ray), gain / max_abs(cost) / 1000);
+}
+
 }  // namespace detail
 
 /// A linear or semidefinite program: a type for which the four checks exist.

@@ -3,6 +3,8 @@
 
 #include <convexwalk/core/progress.hpp>
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 
 namespace convexwalk {
@@ -31,4 +33,14 @@ struct WalkOptions {
   bool bound_every_phase = false;  ///< for a plot; otherwise a bound is sought when it could end the run
 };
 
+namespace detail {
+
+/// The factor by which the temperature falls in a phase.
+template <Real Scalar>
+Scalar cooling_rate(Cooling cooling, Index dimension, double fastest) {
+  const double proven = 1 - 1 / std::sqrt(static_cast<double>(dimension));
+  return static_cast<Scalar>(cooling == Cooling::proven ? std::max(fastest, proven) : fastest);
+}
+
+}  // namespace detail
 }  // namespace convexwalk

@@ -1,0 +1,35 @@
+// Simulated annealing (Kalai and Vempala, 2006). A walk samples the law exp(-objective / T) while T falls. A draw is
+// within about d T of the minimum, so the gap shrinks with T. The body is rounded anew in every phase.
+//
+// A linear cost on a polytope, a spectrahedron or a program ends as `optimal`, with a dual that is read from the
+// walk's bounces and verified. Any other body or objective ends as `converged`.
+#pragma once
+
+#include <convexwalk/solvers/search/dispatch.hpp>
+
+namespace convexwalk {
+
+/// Minimizes cost . x over the body.
+template <class Walk = AutomaticWalk, WalkableBody B>
+  requires SolverWalk<Walk, B, Boltzmann<typename B::Scalar>>
+Solution<typename B::Scalar> anneal(const B& body, const VectorArgument<typename B::Scalar>& cost,
+                                    const WalkOptions& options = {}, const Walk& walk = Walk()) {
+  return detail::minimize_cost<detail::WalkMethod::annealing>(body, cost, options, walk);
+}
+
+/// Minimizes a convex function over the body.
+template <class Walk = AutomaticWalk, ChordBody B, ConvexObjective<typename B::Scalar> F>
+  requires SolverWalk<Walk, B, detail::FunctionTarget<typename B::Scalar>>
+Solution<typename B::Scalar> anneal(const B& body, const F& objective, const WalkOptions& options = {},
+                                    const Walk& walk = Walk()) {
+  return detail::search_oracles<detail::WalkMethod::annealing>(body, objective, options, walk);
+}
+
+/// Solves a LinearProgram or a SemidefiniteProgram. Throws InvalidArgument if it is too large for a dense basis.
+template <class Walk = AutomaticWalk, Program P>
+  requires SolverWalk<Walk, HPolytope<typename P::Scalar>, Boltzmann<typename P::Scalar>>
+Solution<typename P::Scalar> anneal(const P& program, const WalkOptions& options = {}, const Walk& walk = Walk()) {
+  return detail::search_program<detail::WalkMethod::annealing>(program, options, walk);
+}
+
+}  // namespace convexwalk

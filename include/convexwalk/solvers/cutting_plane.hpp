@@ -1,0 +1,36 @@
+// The randomized cutting plane (Dabbene, Shcherbakov and Polyak, 2010). A walk samples the body uniformly, and one
+// moving cut takes off all that is worse than its draws. The body is rounded again after every d cuts.
+//
+// A linear cost on a polytope, a spectrahedron or a program ends as `optimal`, with a dual that is read from the
+// walk's bounces and verified. Any other body or objective ends as `converged`.
+#pragma once
+
+#include <convexwalk/solvers/search/dispatch.hpp>
+
+namespace convexwalk {
+
+/// Minimizes cost . x over the body.
+template <class Walk = AutomaticWalk, WalkableBody B>
+  requires SolverWalk<Walk, B, Uniform>
+Solution<typename B::Scalar> cutting_plane(const B& body, const VectorArgument<typename B::Scalar>& cost,
+                                           const WalkOptions& options = {}, const Walk& walk = Walk()) {
+  return detail::minimize_cost<detail::WalkMethod::cutting_plane>(body, cost, options, walk);
+}
+
+/// Minimizes a convex function over the body.
+template <class Walk = AutomaticWalk, ChordBody B, ConvexObjective<typename B::Scalar> F>
+  requires SolverWalk<Walk, B, detail::FunctionTarget<typename B::Scalar>>
+Solution<typename B::Scalar> cutting_plane(const B& body, const F& objective, const WalkOptions& options = {},
+                                           const Walk& walk = Walk()) {
+  return detail::search_oracles<detail::WalkMethod::cutting_plane>(body, objective, options, walk);
+}
+
+/// Solves a LinearProgram or a SemidefiniteProgram. Throws InvalidArgument if it is too large for a dense basis.
+template <class Walk = AutomaticWalk, Program P>
+  requires SolverWalk<Walk, HPolytope<typename P::Scalar>, Uniform>
+Solution<typename P::Scalar> cutting_plane(const P& program, const WalkOptions& options = {},
+                                           const Walk& walk = Walk()) {
+  return detail::search_program<detail::WalkMethod::cutting_plane>(program, options, walk);
+}
+
+}  // namespace convexwalk

@@ -1,0 +1,42 @@
+// What `anneal` and `cutting_plane` accept, and which search each kind of problem gets.
+#pragma once
+
+#include <convexwalk/solvers/search/conic_problems.hpp>
+#include <convexwalk/solvers/search/oracle_search.hpp>
+
+namespace convexwalk {
+
+/// A body in which some walk can move.
+template <class B>
+concept WalkableBody = ChordBody<B> || ReflectingBody<B>;
+
+/// A convex function of a point. It may be +infinity away from the start.
+template <class F, class Scalar>
+concept ConvexObjective = !std::is_base_of_v<Eigen::EigenBase<F>, F> && !std::convertible_to<F, Vector<Scalar>> &&
+                          requires(const F& f, const Vector<Scalar>& x) {
+                            { f(x) } -> std::convertible_to<Scalar>;
+                          };
+
+/// AutomaticWalk, or a walk that keeps the target in the body.
+template <class W, class B, class T>
+concept SolverWalk = std::same_as<W, AutomaticWalk> || WalkFor<W, B, T>;
+
+namespace detail {
+
+/// Stands for the targets that are made from a user's function, which have no gradient.
+template <Real Scalar>
+using FunctionTarget = LogConcave<Scalar (*)(const Vector<Scalar>&)>;
+
+template <WalkMethod Method, Body B, class Walk, Real Scalar>
+Solution<Scalar> minimize_cost(const B& body, const Vector<Scalar>& cost, const WalkOptions& options,
+                               const Walk& walk) {
+  require_vector("cost", cost, body.dimension());
+  if constexpr (ConicBody<B>) {
+    return search_body<Method>(body, cost, options, walk);
+  } else {
+    return search_oracles<Method>(body, cost, options, walk);
+  }
+}
+
+}  // namespace detail
+}  // namespace convexwalk
