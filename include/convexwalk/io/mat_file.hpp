@@ -22,6 +22,7 @@
 namespace convexwalk::detail::io {
 
 inline constexpr double mat_byte_limit = 4096.0 * mebibyte;  ///< of the struct's arrays in memory
+inline constexpr int mat_variable_limit = 100'000;
 
 #ifdef CONVEXWALK_MATIO_FILE
 inline void* matio_symbol(const char* name) {
@@ -43,7 +44,7 @@ struct Matio {
   decltype(&Mat_VarReadDataAll) load = CONVEXWALK_MATIO(Mat_VarReadDataAll);
   decltype(&Mat_VarFree) free = CONVEXWALK_MATIO(Mat_VarFree);
   decltype(&Mat_VarGetNumberOfFields) field_count = CONVEXWALK_MATIO(Mat_VarGetNumberOfFields);
-  decltype(&Mat_VarGetStructFieldByName) field = CONVEXWALK_MATIO(Mat_VarGetStructFieldByName);
+  decltype(&Mat_VarGetStructFieldnames) field_names = CONVEXWALK_MATIO(Mat_VarGetStructFieldnames);
 };
 
 #undef CONVEXWALK_MATIO
@@ -52,6 +53,24 @@ inline double mat_elements(const matvar_t& array) {
   double count = array.rank > 0 && array.dims != nullptr ? 1 : 0;
   for (int k = 0; count > 0 && k < array.rank; ++k) count *= static_cast<double>(array.dims[k]);
   return count;
+}
+
+/// After its header, a version 5 file is a list of elements that each start with their type and length. matio would
+/// fill in what is missing of the last.
+inline bool is_cut_short(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes(128, '\0');
+  file.read(bytes.data(), 128);
+  const bool little_endian = bytes.ends_with(std::string_view("\0\1IM", 4));
+  if (!little_endian && !bytes.ends_with(std::string_view("\1\0MI", 4))) return false;
+  const auto size = static_cast<std::streamoff>(std::filesystem::file_size(path));
+  std::streamoff end = 128;
+  for (int count = 0; count < mat_variable_limit && file.seekg(end).read(bytes.data(), 8); ++count) {
+    std::streamoff length = 0;
+    for (int k = 0; k < 4; ++k) length = length * 256 + byte_at(bytes, little_endian ? 7 - k : 4 + k);
+    end += 8 + length;
+  }
+  return end > size;
 }
 
 /// The first struct of a file that holds a constraint matrix.
@@ -63,6 +82,7 @@ class MatFile {
         file.stream() == nullptr && !bytes_.compressed() && std::filesystem::is_regular_file(file.path(), ignored);
     if (as_it_is && bytes_.stored_size() == 0) fail("the file is empty");
     const std::filesystem::path path = as_it_is ? file.path() : copy_to_disk();
+    if (is_cut_short(path)) fail("the MATLAB file is cut short");
     complaint().clear();
     matio_.set_log("convexwalk", record_complaint);
     file_.reset(matio_.open(path.string().c_str(), MAT_ACC_RDONLY));
@@ -77,7 +97,7 @@ class MatFile {
   std::string struct_name() const { return model_->name == nullptr ? "" : to_utf8(model_->name); }
 
   /// Null if the field is missing.
-  const matvar_t* field(const char* name) const { return matio_.field(model_.get(), name, 0); }
+  const matvar_t* field(const char* name) const { return field_of(model_.get(), name); }
 
   template <class... Parts>
   [[noreturn]] void fail(const Parts&... parts) const {
@@ -123,16 +143,26 @@ class MatFile {
     return copy_->path();
   }
 
+  /// matio's own search follows a null pointer where the names of a damaged struct are missing.
+  const matvar_t* field_of(matvar_t* variable, std::string_view name) const {
+    char* const* names = matio_.field_names(variable);
+    const std::size_t count = std::min<std::size_t>(matio_.field_count(variable), variable->nbytes / sizeof(void*));
+    for (std::size_t k = 0; names != nullptr && k < count; ++k) {
+      if (names[k] != nullptr && names[k] == name) return static_cast<matvar_t**>(variable->data)[k];
+    }
+    return nullptr;
+  }
+
   bool is_model(matvar_t* variable) const {
     if (variable->class_type != MAT_C_STRUCT || mat_elements(*variable) != 1 || variable->data == nullptr) return false;
     return std::ranges::any_of(std::array{"S", "Aeq", "Aineq", "lb"},
-                               [&](const char* name) { return matio_.field(variable, name, 0) != nullptr; });
+                               [&](const char* name) { return field_of(variable, name) != nullptr; });
   }
 
   void find_model() {
-    for (int count = 0; count < 100'000; ++count) {
+    for (int count = 0; count < mat_variable_limit; ++count) {
       Variable variable(matio_.next(file_.get()), matio_.free);
-      if (!variable) break;
+      if (!variable || !complaint().empty()) break;
       if (!is_model(variable.get())) continue;
       if (model_) return warn("there are several models; the first, ", quote(struct_name()), ", is read");
       model_ = std::move(variable);

@@ -71,6 +71,7 @@ struct MpsFields {
   bool split_fixed(std::string_view line) {
     using Span = std::pair<std::size_t, std::size_t>;
     static constexpr std::array<Span, capacity> spans{{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}};
+    while (!line.empty() && is_blank(line.back())) line.remove_suffix(1);
     const auto part = [&](std::size_t from, std::size_t to) {
       return trim(line.substr(std::min(from, line.size()), to - from));
     };

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <set>
 #include <vector>
 
 namespace convexwalk::detail::io {
@@ -88,23 +89,26 @@ class SdpaReader {
     return to_vector(cost);
   }
 
-  /// Rows of a dense block of size 5 can look like entries, so many lines are heard.
+  /// Rows of a dense block of size 5 can look like entries, so many lines are heard. If all do, some repeat.
   bool is_sparse() {
     constexpr std::size_t window = 1 << 12;
     std::string_view ahead = text_.look_ahead(window);
     const bool whole = ahead.size() < window;
     if (!whole) ahead = ahead.substr(0, std::min(ahead.rfind('\n', window), window));
     Index lines = 0, entries = 0, words = 0;
+    std::set<std::string_view> distinct;
     while (!ahead.empty()) {
       std::string_view line = trim(take_line(ahead));
       if (line.empty() || is_sdpa_comment(line)) continue;
       ++lines;
+      distinct.insert(line);
       entries += looks_like_entry(line) ? 1 : 0;
       while (!take_word(line).empty()) ++words;
     }
     Index dense_words = 0;
     for (const Shape& block : blocks_) dense_words += (variables_ + 1) * block.size * (block.diagonal ? 1 : block.size);
-    return entries == lines || (!(whole && words == dense_words) && 2 * entries >= lines);
+    if (whole && words == dense_words) return entries == lines && std::ssize(distinct) == lines;
+    return 2 * entries >= lines;
   }
 
   bool looks_like_entry(std::string_view line) const {

@@ -1,0 +1,41 @@
+#include "samples.hpp"
+
+namespace ine_test {
+
+using namespace samples;
+
+TEST_CASE("an .ine file gives b - A x >= 0 over free variables") {
+  const Read p(".ine", seed("wedge.ine"));
+  CHECK(p.name == "wedge");
+  CHECK(numbers(p.matrix) == Numbers{1, 0, 0.25, -3, -1, 1});
+  CHECK(numbers(p.row_lower) == Numbers{-inf, -inf, 0});
+  CHECK(numbers(p.row_upper) == Numbers{0.5, 4, 0});
+  CHECK(numbers(p.lower) == Numbers{-inf, -inf});
+  CHECK(numbers(p.cost) == Numbers{1, -0.25});
+  CHECK(p.constant == 7);
+  CHECK(p.sense == Sense::maximize);
+}
+
+TEST_CASE("the equalities of an .ine file have three names and two places") {
+  const std::string text = seed("wedge.ine");
+  for (const std::string& form :
+       {replaced(text, "linearity", "equality"), replaced(text, "linearity", "partial_enum"),
+        replaced(text, "linearity 1 3\n", "") + "linearity 1 3\n", replaced(text, "3 3 rat", "***** 3 rat")}) {
+    CHECK(readers::digest(".ine", form) == readers::digest(".ine", text));
+  }
+  CHECK(has(Read(".ine", text + "incidence\n").warnings, "f.ine:13: the option 'incidence' is ignored"));
+}
+
+TEST_CASE("a fault in an .ine file is named with its line") {
+  check_faults("wedge.ine", {{"H-rep", "V-rep", 3, "V-representation"},
+                             {"linearity 1 3", "linearity 1 4", 4, "equality 4"},
+                             {"rational", "complex", 6, "'complex'"},
+                             {"3 3 rat", "3 99999999 rat", 6, "limit"},
+                             {"1/2", "1/0", 7, "'1/0'"},
+                             {"3 3 rat", "2 3 rat", 10, "expected 'end'"},
+                             {"3 3 rat", "4 3 rat", 11, "3 of 4 rows"},
+                             {"1 -1/4", "1", 12, "missing"},
+                             {"1 -1/4", "1 2 3", 12, "'3'"}});
+}
+
+}  // namespace ine_test
