@@ -1,0 +1,47 @@
+// Any polytope as a linear oracle. Successive gradients are alike, so the simplex method starts from the last vertex
+// and needs few pivots. Its duals prove the error.
+#pragma once
+
+#include <convexwalk/conditional_gradient/oracles/solved.hpp>
+#include <convexwalk/deterministic/simplex.hpp>
+
+#include <cmath>
+#include <utility>
+
+namespace convexwalk {
+
+/// The feasible set of a linear program, whose own objective is ignored. An empty or unbounded set throws
+/// InvalidArgument once a gradient shows it.
+template <Real ScalarType = double>
+class PolytopeOracle {
+ public:
+  using Scalar = ScalarType;
+
+  explicit PolytopeOracle(LinearProgram<Scalar> program) : solver_(without_objective(std::move(program))) {}
+
+  Index dimension() const { return solver_.program().variables(); }
+  const Work& work() const { return work_; }
+
+  OracleAnswer<Vector<Scalar>, Scalar> approximate(const Vector<Scalar>& gradient, Scalar /*accuracy*/) {
+    const Scalar scale = detail::cg::gradient_scale(gradient, dimension());
+    solver_.set_cost(gradient / scale);
+    Solution<Scalar> solution = solver_.solve();
+    work_ += solution.work;
+    return detail::cg::answer_of(std::move(solution), scale);
+  }
+
+  Vector<Scalar> minimize(const Vector<Scalar>& gradient) { return approximate(gradient, 0).atom; }
+
+ private:
+  static LinearProgram<Scalar> without_objective(LinearProgram<Scalar> program) {
+    program.cost.setZero(program.variables());
+    program.constant = 0;
+    program.sense = Sense::minimize;
+    return program;
+  }
+
+  SimplexSolver<Scalar> solver_;
+  Work work_;
+};
+
+}  // namespace convexwalk
