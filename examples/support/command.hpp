@@ -8,16 +8,50 @@
 #include <functional>
 #include <iostream>
 #include <new>
+#include <streambuf>
+#include <string>
 
 #include "terminal.hpp"
 
 namespace support {
+
+/// Stands between std::cout and its buffer to keep the cause of the first failed write, which errno soon loses.
+class OutputWatch : std::streambuf {
+ public:
+  OutputWatch() : real_(std::cout.rdbuf(this)) {}
+  OutputWatch(const OutputWatch&) = delete;
+  OutputWatch& operator=(const OutputWatch&) = delete;
+  ~OutputWatch() override { std::cout.rdbuf(real_); }
+
+  /// Flushes. Empty if everything was written.
+  const std::string& failure() {
+    sync();
+    return failure_;
+  }
+
+ private:
+  bool note(bool written) {
+    if (!written && failure_.empty()) failure_ = convexwalk::detail::io::last_system_error();
+    return written;
+  }
+
+  std::streamsize xsputn(const char* text, std::streamsize count) override {
+    return note(real_->sputn(text, count) == count) ? count : 0;
+  }
+
+  int overflow(int c) override { return c == EOF || note(real_->sputc(static_cast<char>(c)) != EOF) ? 0 : EOF; }
+  int sync() override { return note(real_->pubsync() == 0) ? 0 : -1; }
+
+  std::streambuf* real_;
+  std::string failure_;
+};
 
 /// Parses the command line, then calls `body`, which returns the exit code.
 inline int run(CLI::App& app, int argc, const char* const* argv, const std::function<int()>& body) {
   // A closed pipe or a quota then fails the write, and destructors remove what is half written.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+  OutputWatch output;
   int code = exit_bad_input;
   try {
     app.parse(argc, argv);
@@ -29,8 +63,8 @@ inline int run(CLI::App& app, int argc, const char* const* argv, const std::func
   } catch (const std::exception& error) {
     std::cerr << "error: " << error.what() << '\n';
   }
-  if (std::cout.flush()) return code;
-  std::cerr << "error: cannot write to standard output: " << convexwalk::detail::io::last_system_error() << '\n';
+  if (output.failure().empty()) return code;
+  std::cerr << "error: cannot write to standard output: " << output.failure() << '\n';
   return exit_bad_input;
 }
 
