@@ -6,6 +6,13 @@
 
 #include <cstring>
 
+// Before a short loop over registers, which must be unrolled at every optimization level to keep them out of memory.
+#ifdef __GNUC__
+#define CONVEXWALK_UNROLL _Pragma("GCC unroll 8")
+#else
+#define CONVEXWALK_UNROLL
+#endif
+
 namespace convexwalk::detail {
 
 #if defined(__AVX512F__)
@@ -96,6 +103,20 @@ Scalar lane_sum(const Lanes<Scalar>& values) {
   Eigen::Array<Scalar, lane_count<Scalar>, 1> parts;
   store(parts.data(), values);
   return parts.sum();
+}
+
+template <Real Scalar>
+Scalar lane_least(const Lanes<Scalar>& values) {
+  Eigen::Array<Scalar, lane_count<Scalar>, 1> parts;
+  store(parts.data(), values);
+  return parts.minCoeff();
+}
+
+/// Asks for a cache line that will be read soon.
+inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+  __builtin_prefetch(address, 0, 2);
+#endif
 }
 
 /// Bit k stands for lane k.

@@ -13,7 +13,8 @@ namespace convexwalk::detail::facets {
 template <Real Scalar>
 struct Hit {
   Scalar time = 0;
-  Index facet = -1;  ///< none within the horizon
+  Index facet = -1;      ///< none within the horizon
+  Index runner_up = -1;  ///< from bounce_pass, if asked for: a guess of the facet that will be met next
 };
 
 /// The least slack / rate in each lane. Fractions are compared by cross products, which cost less than a division.
@@ -32,14 +33,16 @@ struct Earliest {
 };
 
 /// Does slack -= time * rate and then rate -= impulse * column, and finds the first facet that is reached before
-/// `horizon`.
-template <Real Scalar>
+/// `horizon`. One bounce changes the other rates little, so the runner-up is usually next: with `looks_ahead` the pass
+/// names it, and fetches `likely_column` into the cache meanwhile.
+template <Real Scalar, bool looks_ahead = false>
 Hit<Scalar> bounce_pass(Scalar* slack, Scalar* rate, const Scalar* column, Index size, Scalar time, Scalar impulse,
-                        Scalar horizon) {
+                        Scalar horizon, const Scalar* likely_column = nullptr) {
   constexpr Index width = lane_count<Scalar>;
   const Earliest<Scalar> none{broadcast(horizon), broadcast<Scalar>(1), broadcast(-Scalar(4 * width))};
   Lanes<Scalar> offset{};
   const auto update = [&](Index i) {
+    if constexpr (looks_ahead) prefetch(likely_column + i);
     const Lanes<Scalar> old_rate = load(rate + i);
     const Earliest<Scalar> next{lane_max(load(slack + i) - time * old_rate, Lanes<Scalar>{}),
                                 old_rate - impulse * load(column + i), offset};
@@ -60,13 +63,14 @@ Hit<Scalar> bounce_pass(Scalar* slack, Scalar* rate, const Scalar* column, Index
   best[0].offer(best[2]);
 
   const Lanes<Scalar> times = best[0].slack / best[0].rate;
-  Scalar first = lane(times, 0);
-  int winner = 0;
-  for (int k = 1; k < width; ++k) {
-    winner = lane(times, k) < first ? k : winner;
-    first = std::min(first, lane(times, k));
-  }
-  return {first, std::max<Index>(-1, static_cast<Index>(lane(best[0].offset, winner)) + winner)};
+  const auto earliest = [&](const Lanes<Scalar>& among) {
+    const Scalar first = lane_least<Scalar>(among);
+    const int k = std::countr_one(positive_lanes<Scalar>(among - first)) % width;
+    return Hit<Scalar>{first, std::max<Index>(-1, static_cast<Index>(lane(best[0].offset, k)) + k)};
+  };
+  Hit<Scalar> hit = earliest(times);
+  if constexpr (looks_ahead) hit.runner_up = earliest(times > hit.time ? times : none.slack).facet;
+  return hit;
 }
 
 /// Does slack -= length * previous, and returns the chord along the direction whose rates are `next`.
@@ -82,13 +86,8 @@ Interval<Scalar> chord_pass(Scalar* slack, const Scalar* previous, Scalar length
     forward = lane_max(forward, nearness);
     backward = lane_min(backward, nearness);
   }
-  Scalar ahead = 0;
-  Scalar behind = 0;
-  for (int k = 0; k < lane_count<Scalar>; ++k) {
-    ahead = std::max(ahead, lane(forward, k));
-    behind = std::max(behind, -lane(backward, k));
-  }
-  return {-1 / behind, 1 / ahead};
+  // The signs of the zeros make an open end infinite on its own side.
+  return {-1 / std::abs(lane_least<Scalar>(backward)), 1 / std::abs(lane_least<Scalar>(-forward))};
 }
 
 /// The first t >= 0 at which slack - rate t + pull t^2 / 2 turns negative, or infinity.
