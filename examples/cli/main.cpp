@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "commands.hpp"
+#include "sample.hpp"
 #include "support/command.hpp"
 
 namespace cli {
@@ -99,6 +100,42 @@ void add_solve(CLI::App& app, Action& action) {
   command.add_flag("--sensitivity", request.sensitivity, "Polish, then give shadow prices and their ranges by name");
 }
 
+void add_sample(CLI::App& app, Action& action) {
+  auto [command, request] = add_command(app, action, "sample", "Draw points from the feasible set", sample);
+  CLI::Option* size = command
+                          .add_option("--ess", request.effective_size,
+                                      "Run to this effective sample size in every variable; 1000 by default")
+                          ->check(positive)
+                          ->type_name("N");
+  command.add_option("--draws", request.draws, "Make this many draws instead, over all chains")
+      ->transform(whole<cw::Index>(1))
+      ->type_name("N")
+      ->excludes(size);
+  CLI::Option* temperature =
+      command
+          .add_option("--temperature", request.temperature,
+                      "The density is exp(-objective / T), with + for a maximum; uniform without it")
+          ->check(positive)
+          ->type_name("T");
+  command
+      .add_option("--near-optimal", request.near_optimal,
+                  "Keep the objective within this share of its optimum; 0 is the optimal face")
+      ->check(number_that([](double x) { return x >= 0 && std::isfinite(x); }, "a finite number from 0 up"))
+      ->type_name("SHARE");
+  command.add_flag("--boundary", request.boundary, "Draw uniformly from the boundary")->excludes(temperature);
+  add_run_options(command, request.run, "Write the draws as .csv, or as .npy of shape (chains, draws, variables)",
+                  "Draw marginals and traces");
+  command.add_option("--chains", request.chains, "4 by default, or as many as the walk moves at once")
+      ->transform(whole<cw::Index>(1, 65536))
+      ->type_name("N");
+  command.add_option("--thinning", request.thinning, "Steps from one draw to the next; chosen by the run by default")
+      ->transform(whole<cw::Index>(1, cw::Index{1} << 30))
+      ->type_name("N");
+  command.add_option("--show", request.shown, "A variable for the table and the plot. May be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+}
+
 void add_info(CLI::App& app, Action& action) {
   auto [command, request] = add_command(app, action, "info", "Describe a file without solving it", info);
   add_file_options(command, request);
@@ -119,6 +156,7 @@ int main(int argc, char** argv) {
   };
   app.require_subcommand(0, 1);
   cli::add_solve(app, action);
+  cli::add_sample(app, action);
   cli::add_info(app, action);
   return support::run(app, argc, argv, [&] { return action(); });
 }

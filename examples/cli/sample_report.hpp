@@ -1,0 +1,148 @@
+// What `convexwalk sample` says and draws about a run.
+#pragma once
+
+#include <convexwalk/io/chart.hpp>
+#include <convexwalk/sampling/samples.hpp>
+
+#include <algorithm>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "sample.hpp"
+#include "support/json.hpp"
+#include "support/text_table.hpp"
+
+namespace cli {
+
+struct SampleReport {
+  const cw::Samples<double>& run;
+  const std::vector<std::string>& names;
+  const std::vector<cw::Index>& chosen;  ///< by --show
+  cw::Index total;                       ///< draws made; a long run holds only a part of them
+
+  support::Json json() const {
+    const cw::Diagnostics& found = run.diagnostics;
+    support::Json variables = support::Json::array();
+    for (std::size_t j = 0; j < found.variables.size(); ++j) {
+      const cw::VariableSummary& v = found.variables[j];
+      variables.push_back({{"name", names[j]},
+                           {"mean", v.mean},
+                           {"standard_deviation", v.standard_deviation},
+                           {"quantile_5", v.quantile_5},
+                           {"median", v.median},
+                           {"quantile_95", v.quantile_95},
+                           {"bulk_size", v.bulk_size},
+                           {"tail_size", v.tail_size},
+                           {"r_hat", v.r_hat}});
+    }
+    return {{"status", to_string(run.status)},
+            {"walk", run.walk},
+            {"dimension", run.dimension},
+            {"chains", run.draws.size()},
+            {"draws", total},
+            {"diagnosed_draws", run.size()},
+            {"thinning", thinning()},
+            {"mixed", run.mixed()},
+            {"bulk_size", found.bulk_size},
+            {"tail_size", found.tail_size},
+            {"r_hat", found.r_hat},
+            {"slowest", found.slowest < 0 ? support::Json() : support::Json(names[found.slowest])},
+            {"acceptance", run.acceptance()},
+            {"work", support::json_work(run.work)},
+            {"seconds",
+             {{"preparation", run.seconds.preparation},
+              {"warm_up", run.seconds.warm_up},
+              {"walk", run.seconds.walk},
+              {"diagnostics", run.seconds.diagnostics}}},
+            {"variables", std::move(variables)}};
+  }
+
+  std::string summary() const {
+    using cw::detail::message;
+    using support::number_text;
+    const cw::Diagnostics& found = run.diagnostics;
+    support::TextTable head(support::TextTable::Align::left);
+    head.add({"status", message(run.status, total == 0 || run.mixed() ? "" : ", not mixed")});
+    if (total == 0) return head.text();
+    head.add({"walk", message(run.walk, " in dimension ", run.dimension)});
+    head.add({"draws", message(total, " on ", run.draws.size(), " chains, thinned by ", thinning())});
+    if (found.slowest >= 0) {
+      head.add({"effective size", message(count(found.bulk_size), " bulk, ", count(found.tail_size),
+                                          " tail, least for ", names[found.slowest],
+                                          run.size() < total ? message(", in ", run.size(), " of the draws") : "")});
+      head.add({"R-hat", message("at most ", r_hat(found.r_hat))});
+    }
+    head.add({"steps", message(run.work.steps, ", ", number_text(100 * run.acceptance(), 3), "% accepted, ",
+                               run.work.bounces, " bounces, ", run.work.mishaps, " numerical mishaps")});
+    head.add({"seconds", message(number_text(run.work.seconds, 3), ", of which preparation ",
+                                 number_text(run.seconds.preparation, 3))});
+    return head.text() + '\n' + table();
+  }
+
+  /// A marginal and a trace for each variable.
+  std::vector<cw::Chart> charts() const {
+    std::vector<cw::Chart> result;
+    for (const cw::Index j : shown(6)) {
+      std::vector<double> pooled;
+      cw::Chart trace{.title = names[j], .x_label = "draw"};
+      for (const cw::Matrix<>& chain : run.draws) {
+        std::vector<double> at;
+        std::vector<double> values;
+        for (cw::Index i = 0; i < chain.cols(); ++i) {
+          pooled.push_back(chain(j, i));
+          if (i % (1 + chain.cols() / 300) != 0) continue;
+          at.push_back(static_cast<double>((i + 1) * run.thinning / thinning()));
+          values.push_back(chain(j, i));
+        }
+        if (trace.series.size() < 8) trace.line(at, values);
+      }
+      result.push_back(cw::Chart{.title = names[j], .y_label = "share of draws"}.histogram(pooled));
+      result.push_back(std::move(trace));
+    }
+    return result;
+  }
+
+ private:
+  /// Between the draws that were made. Those held are further apart by a power of two.
+  cw::Index thinning() const {
+    cw::Index steps = run.thinning;
+    for (cw::Index held = run.size(); held > 0 && 3 * held <= 2 * total && steps > 1; held *= 2) steps /= 2;
+    return steps;
+  }
+
+  static std::string count(double size) { return std::isnan(size) ? "-" : std::to_string(std::llround(size)); }
+
+  static std::string r_hat(double value) {
+    return std::isnan(value) ? "-" : cw::detail::message(std::fixed, std::setprecision(3), value);
+  }
+
+  /// Those that the user chose, or else all, or if they are too many the slowest.
+  std::vector<cw::Index> shown(std::size_t most) const {
+    if (!chosen.empty()) return chosen;
+    std::vector<cw::Index> all(names.size());
+    std::iota(all.begin(), all.end(), cw::Index{0});
+    if (all.size() <= most) return all;
+    std::ranges::stable_sort(
+        all, {}, [&](cw::Index j) { return std::fmin(run.diagnostics.variables[j].bulk_size, cw::infinity<>); });
+    all.resize(std::min<std::size_t>(most, 20));
+    return all;
+  }
+
+  std::string table() const {
+    support::TextTable rows;
+    rows.add({"variable", "mean", "sd", "5%", "median", "95%", "bulk", "tail", "R-hat"});
+    const std::vector<cw::Index> listed = shown(100);
+    for (const cw::Index j : listed) {
+      const cw::VariableSummary& v = run.diagnostics.variables[j];
+      const auto text = [](double value) { return support::number_text(value, 4); };
+      rows.add({names[j], text(v.mean), text(v.standard_deviation), text(v.quantile_5), text(v.median),
+                text(v.quantile_95), count(v.bulk_size), count(v.tail_size), r_hat(v.r_hat)});
+    }
+    if (!chosen.empty() || listed.size() == names.size()) return rows.text();
+    return rows.text() + cw::detail::message("These are the ", listed.size(), " slowest of ", names.size(),
+                                             " variables. --show names others, and --json has all.\n");
+  }
+};
+
+}  // namespace cli
