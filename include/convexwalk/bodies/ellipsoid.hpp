@@ -19,6 +19,7 @@ class Quadric {
   using Scalar = ScalarType;
 
   Index dimension() const { return centre_.size(); }
+  const Vector<Scalar>& centre() const { return centre_; }
   const Vector<Scalar>& inner_point() const { return centre_; }
 
   bool contains(const Vector<Scalar>& x) const {
@@ -108,9 +109,14 @@ template <Real Scalar = double>
 class Ball : public detail::Quadric<Scalar, Scalar> {
  public:
   Ball(VectorArgument<Scalar> centre, std::type_identity_t<Scalar> radius)
-      : detail::Quadric<Scalar, Scalar>(std::move(centre), 1 / (radius * radius)) {
+      : detail::Quadric<Scalar, Scalar>(std::move(centre), 1 / (radius * radius)), radius_(radius) {
     detail::require(radius > 0 && std::isnormal(radius * radius), "radius must be positive and finite, got ", radius);
   }
+
+  Scalar radius() const { return radius_; }
+
+ private:
+  Scalar radius_;
 };
 
 template <Real Scalar = double>

@@ -5,8 +5,8 @@
 
 #include <algorithm>
 #include <atomic>
-#include <concepts>
 #include <exception>
+#include <functional>
 #include <mutex>
 #include <thread>
 #include <vector>
@@ -21,8 +21,7 @@ inline int thread_count(int threads) {
 
 /// Calls task(0), ..., task(count - 1) in any order. One thread means the caller's own. After a task throws no new
 /// one starts, and the exception reaches the caller once the running tasks have ended.
-template <std::invocable<Index> Task>
-void parallel_for(Index count, int threads, const Task& task) {
+inline void parallel_for(Index count, int threads, const std::function<void(Index)>& task) {
   std::atomic<Index> next = 0;
   std::exception_ptr failure;
   std::once_flag first_failure;

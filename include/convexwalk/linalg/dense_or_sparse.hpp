@@ -1,7 +1,7 @@
 // A matrix that is kept in whichever form multiplies faster. The choice is made at run time, so a body has one type.
 #pragma once
 
-#include <convexwalk/linalg/lanes.hpp>
+#include <convexwalk/linalg/dense_products.hpp>
 
 namespace convexwalk::detail {
 
@@ -54,7 +54,7 @@ class DenseOrSparse {
   void add_product(Scalar factor, const Vector<Scalar>& x, Eigen::Ref<Vector<Scalar>> result) const {
     if (dense_form_) {
       const Index rows = std::min(result.size(), dense_.rows());
-      result.head(rows).noalias() += factor * dense_.topRows(rows) * x.head(cols_);
+      add_matrix_vector(factor, strided(dense_).block(0, 0, rows, cols_), x.data(), result.data());
     } else {
       for (Index j = 0; j < cols_; ++j) add_column(factor * x(j), j, result);
     }
@@ -63,7 +63,7 @@ class DenseOrSparse {
   /// result = A'y.
   void multiply_transposed(const Vector<Scalar>& y, Vector<Scalar>& result) const {
     if (dense_form_) {
-      result.head(cols_).noalias() = dense_.topRows(rows_).transpose() * y.head(rows_);
+      transposed_matrix_vector(strided(dense_).block(0, 0, rows_, cols_), y.data(), result.data());
     } else {
       for (Index j = 0; j < cols_; ++j) result(j) = dot_column(j, y);
     }

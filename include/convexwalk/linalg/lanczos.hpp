@@ -4,7 +4,7 @@
 #pragma once
 
 #include <convexwalk/core/random.hpp>
-#include <convexwalk/linalg/lanes.hpp>
+#include <convexwalk/linalg/dense_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -46,9 +46,14 @@ class Lanczos {
   }
 
   /// The eigenvector of the last call.
-  void eigenvector(Vector<Scalar>& result) const { result.noalias() = basis_.leftCols(steps_) * ritz_.head(steps_); }
+  void eigenvector(Vector<Scalar>& result) const {
+    result.setZero();
+    add_matrix_vector<Scalar>(1, first_vectors(steps_), ritz_.data(), result.data());
+  }
 
  private:
+  Strided<const Scalar> first_vectors(Index count) const { return strided(basis_).block(0, 0, basis_.rows(), count); }
+
   template <class Apply>
   void extend(const Apply& apply, Index k) {
     work_ = basis_.col(k);
@@ -56,8 +61,8 @@ class Lanczos {
     alpha_(k) = work_.dot(basis_.col(k));
     work_ -= alpha_(k) * basis_.col(k);
     if (k > 0) work_ -= beta_(k - 1) * basis_.col(k - 1);
-    pivots_.head(k + 1).noalias() = basis_.leftCols(k + 1).transpose() * work_;
-    work_.noalias() -= basis_.leftCols(k + 1) * pivots_.head(k + 1);
+    transposed_matrix_vector(first_vectors(k + 1), work_.data(), pivots_.data());
+    add_matrix_vector<Scalar>(-1, first_vectors(k + 1), pivots_.data(), work_.data());
     beta_(k) = work_.norm();
     if (beta_(k) > 0) basis_.col(k + 1) = work_ * (1 / beta_(k));
   }

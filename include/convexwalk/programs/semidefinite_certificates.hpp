@@ -3,10 +3,9 @@
 // For Y >= 0 and feasible x, tr(Y S(x)) >= 0. If tr(F_i Y) = cost_i, that reads cost . x >= -tr(C Y).
 #pragma once
 
+#include <convexwalk/linalg/symmetric_eigen.hpp>
 #include <convexwalk/programs/semidefinite_program.hpp>
 #include <convexwalk/programs/verification.hpp>
-
-#include <Eigen/Eigenvalues>
 
 #include <algorithm>
 #include <optional>
@@ -18,9 +17,9 @@ namespace detail {
 template <Real Scalar>
 Interval<Scalar> spectrum(const Matrix<Scalar>& block) {
   if (block.cols() == 1) return {block.minCoeff(), block.maxCoeff()};
-  const Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(block, Eigen::EigenvaluesOnly);
-  if (solver.info() != Eigen::Success) return {-infinity<Scalar>, 0};
-  return {solver.eigenvalues()(0), solver.eigenvalues()(block.rows() - 1)};
+  const Vector<Scalar> values = SymmetricEigen<Scalar>(block, false).values;
+  if (values.hasNaN()) return {-infinity<Scalar>, 0};
+  return {values.minCoeff(), values.maxCoeff()};
 }
 
 /// tr(C Y) and each tr(F_i Y), with the sums of the magnitudes that make them up.

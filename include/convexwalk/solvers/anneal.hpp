@@ -27,7 +27,7 @@ Solution<typename B::Scalar> anneal(const B& body, const F& objective, const Wal
 
 /// Solves a LinearProgram or a SemidefiniteProgram. Throws InvalidArgument if it is too large for a dense basis.
 template <class Walk = AutomaticWalk, Program P>
-  requires SolverWalk<Walk, HPolytope<typename P::Scalar>, Boltzmann<typename P::Scalar>>
+  requires SolverWalk<Walk, detail::FeasibleSet<P>, Boltzmann<typename P::Scalar>>
 Solution<typename P::Scalar> anneal(const P& program, const WalkOptions& options = {}, const Walk& walk = Walk()) {
   return detail::search_program<detail::WalkMethod::annealing>(program, options, walk);
 }

@@ -27,7 +27,7 @@ Solution<typename B::Scalar> cutting_plane(const B& body, const F& objective, co
 
 /// Solves a LinearProgram or a SemidefiniteProgram. Throws InvalidArgument if it is too large for a dense basis.
 template <class Walk = AutomaticWalk, Program P>
-  requires SolverWalk<Walk, HPolytope<typename P::Scalar>, Uniform>
+  requires SolverWalk<Walk, detail::FeasibleSet<P>, Uniform>
 Solution<typename P::Scalar> cutting_plane(const P& program, const WalkOptions& options = {},
                                            const Walk& walk = Walk()) {
   return detail::search_program<detail::WalkMethod::cutting_plane>(program, options, walk);

@@ -2,9 +2,8 @@
 // they come from a covariance, or are earlier points less their mean (Badenbroek and de Klerk, 2019).
 #pragma once
 
+#include <convexwalk/linalg/inverse_cholesky.hpp>
 #include <convexwalk/walks/rdhr.hpp>
-
-#include <Eigen/Cholesky>
 
 #include <cstdint>
 
@@ -23,10 +22,10 @@ class BoltzmannHitAndRun {
     using Scalar = typename Derived::Scalar;
     const Matrix<Scalar> values = covariance;
     detail::require_symmetric("covariance", values);
-    const Eigen::LLT<Matrix<Scalar>> factor(values);
-    detail::require(factor.info() == Eigen::Success, "covariance is not positive definite");
+    const auto factor = detail::cholesky_pair(values);
+    detail::require(factor.has_value(), "covariance is not positive definite");
     BoltzmannHitAndRun walk(Directions::covariance);
-    walk.columns_ = Matrix<Scalar>(factor.matrixL()).template cast<double>();
+    walk.columns_ = factor->lower.template cast<double>();
     return walk;
   }
 
@@ -37,10 +36,10 @@ class BoltzmannHitAndRun {
     columns_.resize(0, 0);
     if (directions_ == Directions::isotropic || points.cols() <= points.rows()) return;
     const Matrix<Scalar> centred = points.colwise() - points.rowwise().mean();
-    const Eigen::LLT<Matrix<Scalar>> factor(Matrix<Scalar>(centred * centred.transpose()));
-    if (factor.info() != Eigen::Success) return;
+    const auto factor = detail::cholesky_pair(detail::lower_gram<Scalar>(centred.transpose()));
+    if (!factor) return;
     const bool by_covariance = directions_ == Directions::covariance;
-    columns_ = (by_covariance ? Matrix<Scalar>(factor.matrixL()) : centred).template cast<double>();
+    columns_ = (by_covariance ? factor->lower : centred).template cast<double>();
   }
 
   template <ChordCursor C, Target<typename C::Scalar> T>

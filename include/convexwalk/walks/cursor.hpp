@@ -5,6 +5,7 @@
 //   chord(), advance(t)           along the direction
 //   axis_chord(j), advance_axis(j, t)
 //   fly(time)                     with the direction as the velocity, reflecting at the walls; false if it gave up
+//   kick(gradient, size)          takes size times gradient off the velocity
 //   mark(), return_to_mark()      to reject a move
 //   work()                        the counters
 //
@@ -45,6 +46,7 @@ class CursorState {
   Vector<Scalar>& scratch() { return scratch_; }
   Work& work() { return work_; }
   void mark() { mark_ = x_; }
+  void kick(const Vector<Scalar>& gradient, Scalar size) { v_ -= size * gradient; }
 
  protected:
   explicit CursorState(Index dimension) : x_(Vector<Scalar>::Zero(dimension)), v_(x_), scratch_(x_), mark_(x_) {}

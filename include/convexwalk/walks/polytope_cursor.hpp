@@ -39,7 +39,8 @@ class GramColumns {
     reserve();
     next_ = std::min({count, columns_.cols(), body_->facets()});
     const Matrix<Scalar>& a = body_->stored_matrix().padded_dense();
-    columns_.leftCols(next_).noalias() = a * a.topRows(next_).transpose();
+    multiply(strided(a), strided(a).block(0, 0, next_, a.cols()).transposed(),
+             strided(columns_).block(0, 0, a.rows(), next_));
     for (Index i = 0; i < next_; ++i) slots_[i] = owners_[i] = i;
   }
 

@@ -43,7 +43,7 @@ struct ReflectiveHmc {
   static bool leapfrog(C& cursor, const T& target, typename C::Scalar size, Index steps) {
     for (Index k = 0; k <= steps; ++k) {
       target.gradient(cursor.position(), cursor.scratch());
-      cursor.direction() -= (k == 0 || k == steps ? size / 2 : size) * cursor.scratch();
+      cursor.kick(cursor.scratch(), k == 0 || k == steps ? size / 2 : size);
       if (!cursor.direction().allFinite() || (k < steps && !cursor.fly(size))) return false;
     }
     return true;

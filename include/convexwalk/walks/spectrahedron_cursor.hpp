@@ -30,11 +30,15 @@ class SpectrahedronCursor : public CursorState<Scalar> {
         offsets_(rows.rhs()),
         slack_(Vector<Scalar>::Ones(padded<Scalar>(rows.facets()))),
         rate_(Vector<Scalar>::Zero(slack_.size())),
-        normal_(x_) {
+        normal_(x_),
+        aimed_at_(x_),
+        pull_source_(x_),
+        pull_(rate_) {
     Index length = rows.facets();
     for (const MatrixBlock<Scalar>& block : blocks) {
       pencils_.emplace_back(block.size);
       starts_.push_back(length);
+      block_pulls_.push_back(pencils_.back().rate);
       length += block.constant.size();
       if (block.constant.size() > weights_.size()) weights_.resize(block.constant.size());
     }
@@ -95,6 +99,21 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     return false;
   }
 
+  /// Takes size times gradient off the velocity. While the gradient stays the same, the rates follow without a product.
+  void kick(const Vector<Scalar>& gradient, Scalar size) {
+    aimed_ = aimed_ && v_ == aimed_at_;
+    aimed_at_ = v_ -= size * gradient;
+    if (!aimed_) return;
+    if (gradient != pull_source_) {
+      pull_source_ = gradient;
+      rows_->stored_matrix().add_product(1, gradient, pull_.setZero());
+      for (std::size_t k = 0; k < pencils_.size(); ++k)
+        (*blocks_)[k].coefficients.add_product(1, gradient, block_pulls_[k].setZero());
+    }
+    rate_ -= size * pull_;
+    for (std::size_t k = 0; k < pencils_.size(); ++k) pencils_[k].rate -= size * block_pulls_[k];
+  }
+
   /// For solvers: the sum of the impulses, on the rows and then as each block's Pencil::null_weights; a row that
   /// moves; and cheap walls, which turn a flight this share short of a rough eigenvalue and so bias the law.
   Vector<Scalar>& impulses() { return impulses_; }
@@ -124,6 +143,7 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   template <class Product>
   void aim_by(const Product& product) {
     ++work_.oracle_calls;
+    aimed_ = false;
     rate_.setZero();
     product(rows_->stored_matrix(), rate_);
     for (std::size_t k = 0; k < pencils_.size(); ++k) {
@@ -133,7 +153,10 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   }
 
   void aim() {
+    if (aimed_ && v_ == aimed_at_) return;
     aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_product(1, v_, rate); });
+    aimed_at_ = v_;
+    aimed_ = true;
   }
 
   void advance_slacks(Scalar t) {
@@ -200,6 +223,11 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   Vector<Scalar> slack_;
   Vector<Scalar> rate_;
   Vector<Scalar> normal_;
+  Vector<Scalar> aimed_at_;  // the velocity that the rates belong to, if aimed_
+  bool aimed_ = false;
+  Vector<Scalar> pull_source_;
+  Vector<Scalar> pull_;  // the rates of pull_source_, as are block_pulls_
+  std::vector<Vector<Scalar>> block_pulls_;
   std::vector<Pencil<Scalar>> pencils_;
   std::vector<Index> starts_;  // of each block in impulses_
   Vector<Scalar> weights_;

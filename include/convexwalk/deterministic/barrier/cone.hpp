@@ -3,10 +3,9 @@
 #pragma once
 
 #include <convexwalk/core/parallel.hpp>
+#include <convexwalk/linalg/inverse_cholesky.hpp>
 #include <convexwalk/linalg/packed.hpp>
-
-#include <Eigen/Cholesky>
-#include <Eigen/Eigenvalues>
+#include <convexwalk/linalg/symmetric_eigen.hpp>
 
 #include <numbers>
 #include <optional>
@@ -93,8 +92,7 @@ Vector<Scalar> eigenvalues(const Cone& cone, const Vector<Scalar>& member) {
   values.head(cone.rows()) = member.head(cone.rows());
   Index at = cone.rows();
   for (const Cone::Block block : cone.blocks()) {
-    values.segment(at, block.size) =
-        Eigen::SelfAdjointEigenSolver<Matrix<Scalar>>(block_of(member, block), Eigen::EigenvaluesOnly).eigenvalues();
+    values.segment(at, block.size) = SymmetricEigen<Scalar>(block_of(member, block), false).values;
     at += block.size;
   }
   return values;
@@ -107,10 +105,10 @@ void raise_to(const Cone& cone, Scalar floor, Vector<Scalar>& member) {
   for (const Cone::Block block : cone.blocks()) {
     Matrix<Scalar> matrix = block_of(member, block);
     matrix.diagonal().array() -= floor;
-    if (Eigen::LLT<Matrix<Scalar>>(matrix).info() == Eigen::Success) continue;
-    const Eigen::SelfAdjointEigenSolver<Matrix<Scalar>> solver(matrix);
-    const Matrix<Scalar> half = solver.eigenvectors() * solver.eigenvalues().cwiseMax(0).cwiseSqrt().asDiagonal();
-    matrix.noalias() = half * half.transpose();
+    if (cholesky_pair(matrix)) continue;
+    SymmetricEigen<Scalar> eigen(matrix, true);
+    for (Index j = 0; j < block.size; ++j) eigen.vectors.col(j) *= std::sqrt(std::max(Scalar(0), eigen.values(j)));
+    multiply(strided(eigen.vectors), strided(eigen.vectors).transposed(), strided(matrix));
     matrix.diagonal().array() += floor;
     write_block(matrix, block, member.data());
   }
@@ -121,10 +119,11 @@ template <Real Scalar>
 struct ConeScaling {
   Vector<Scalar> rows{};
   std::vector<Matrix<Scalar>> blocks{};
+  bool upper = false;  ///< every P is upper triangular
 
   /// Scales every column.
   void apply(const Cone& cone, Matrix<Scalar>& members, int threads = 1) const {
-    members.topRows(cone.rows()).array().colwise() *= rows.array();
+    for (Index j = 0; j < members.cols(); ++j) members.col(j).head(cone.rows()).array() *= rows.array();
     if (blocks.empty()) return;
     constexpr Index batch = 8;
     parallel_for((members.cols() + batch - 1) / batch, members.size() > 100'000 ? threads : 1, [&](Index first) {
@@ -133,8 +132,10 @@ struct ConeScaling {
       for (std::size_t k = 0; k < blocks.size(); ++k) {
         for (Index j = first * batch; j < std::min(members.cols(), (first + 1) * batch); ++j) {
           read_block(&members(0, j), cone.blocks()[k], matrix);
-          half.noalias() = matrix * blocks[k];
-          matrix.noalias() = blocks[k].transpose() * half;
+          half.resizeLike(matrix);
+          multiply(strided(matrix), strided(blocks[k]), strided(half), {.upper_right = upper});
+          multiply(strided(half).transposed(), strided(blocks[k]), strided(matrix),
+                   {.upper_right = upper, .lower_result = true});
           write_block(matrix, cone.blocks()[k], &members(0, j));
         }
       }
@@ -145,8 +146,8 @@ struct ConeScaling {
   Vector<Scalar> adjoint(const Cone& cone, Vector<Scalar> y) const {
     y.head(cone.rows()).array() *= rows.array();
     for (std::size_t k = 0; k < blocks.size(); ++k) {
-      const Matrix<Scalar> half = blocks[k] * block_of(y, cone.blocks()[k]);
-      write_block<Scalar>(half * blocks[k].transpose(), cone.blocks()[k], y.data());
+      const Matrix<Scalar> half = product<Scalar>(strided(blocks[k]), strided(block_of(y, cone.blocks()[k])));
+      write_block(product<Scalar>(strided(half), strided(blocks[k]).transposed()), cone.blocks()[k], y.data());
     }
     return y;
   }
@@ -154,7 +155,10 @@ struct ConeScaling {
   /// This scaling, followed by `next`.
   void append(const ConeScaling& next) {
     rows.array() *= next.rows.array();
-    for (std::size_t k = 0; k < blocks.size(); ++k) blocks[k] = blocks[k] * next.blocks[k];
+    upper = upper && next.upper;
+    for (std::size_t k = 0; k < blocks.size(); ++k) {
+      multiply(strided(blocks[k]), strided(next.blocks[k]), strided(blocks[k]));
+    }
   }
 };
 
@@ -165,9 +169,9 @@ std::optional<ConeScaling<Scalar>> root_of(const Cone& cone, const Vector<Scalar
   if (!member.allFinite() || (member.head(cone.rows()).array() < 0).any()) return std::nullopt;
   ConeScaling<Scalar> scaling{.rows = member.head(cone.rows())};
   for (const Cone::Block block : cone.blocks()) {
-    const Eigen::LLT<Matrix<Scalar>> factor(block_of(member, block));
-    if (factor.info() != Eigen::Success) return std::nullopt;
-    scaling.blocks.emplace_back(factor.matrixL());
+    auto factor = cholesky_pair(block_of(member, block));
+    if (!factor) return std::nullopt;
+    scaling.blocks.push_back(std::move(factor->lower));
   }
   return scaling;
 }
@@ -175,14 +179,12 @@ std::optional<ConeScaling<Scalar>> root_of(const Cone& cone, const Vector<Scalar
 /// The scaling that takes `member` to the identity. Empty unless it is strictly inside the cone.
 template <Real Scalar>
 std::optional<ConeScaling<Scalar>> inverse_root_of(const Cone& cone, const Vector<Scalar>& member) {
-  auto scaling = root_of(cone, member);
-  if (!scaling) return std::nullopt;
-  scaling->rows = scaling->rows.cwiseInverse();
-  if (!scaling->rows.allFinite()) return std::nullopt;
-  for (Matrix<Scalar>& block : scaling->blocks) {
-    Matrix<Scalar> inverse = Matrix<Scalar>::Identity(block.rows(), block.rows());
-    block.template triangularView<Eigen::Lower>().solveInPlace(inverse);
-    block = inverse.transpose();
+  ConeScaling<Scalar> scaling{.rows = member.head(cone.rows()).cwiseInverse(), .upper = true};
+  if (!std::ranges::all_of(scaling.rows, [](Scalar row) { return row > 0 && std::isfinite(row); })) return std::nullopt;
+  for (const Cone::Block block : cone.blocks()) {
+    const auto factor = cholesky_pair(block_of(member, block));
+    if (!factor) return std::nullopt;
+    scaling.blocks.emplace_back(factor->inverse.transpose());
   }
   return scaling;
 }

@@ -16,7 +16,7 @@ struct ConicSet {
   Matrix<Scalar> matrix{};
 
   Index dimension() const { return matrix.cols(); }
-  Vector<Scalar> slack(const Vector<Scalar>& x) const { return constant - matrix * x; }
+  Vector<Scalar> slack(const Vector<Scalar>& x) const { return constant - times(matrix, x); }
   bool strictly_contains(const Vector<Scalar>& x) const { return inverse_root_of(cone, slack(x)).has_value(); }
 };
 

@@ -16,14 +16,6 @@
 
 namespace convexwalk::detail {
 
-/// The Cholesky factor of columns'columns + shift I.
-template <Real Scalar>
-Eigen::LLT<Matrix<Scalar>> factor_gram(const Matrix<Scalar>& columns, Scalar shift = 0) {
-  Matrix<Scalar> gram = shift * Matrix<Scalar>::Identity(columns.cols(), columns.cols());
-  if (columns.size() > 0) gram.template selfadjointView<Eigen::Lower>().rankUpdate(columns.transpose());
-  return Eigen::LLT<Matrix<Scalar>>(gram);
-}
-
 template <Real Scalar>
 class Frame {
  public:
@@ -47,7 +39,7 @@ class Frame {
     slack(bound_row) = std::isfinite(room) ? bound_ - weights_.dot(slack.tail(set.cone.length())) : 1;
     slack(cut_row) = 1;
     b_.topRows(added_rows).setZero();
-    if (std::isfinite(room)) b_.row(bound_row) = -Vector<Scalar>(set.matrix.transpose() * weights_).transpose();
+    if (std::isfinite(room)) b_.row(bound_row) = -transposed_times(set.matrix, weights_);
     b_.bottomRows(set.cone.length()) = set.matrix;
     auto scaling = inverse_root_of(cone_, slack);
     if (!scaling) throw NumericalError("the start point is too close to the boundary for this precision");
@@ -67,8 +59,8 @@ class Frame {
   /// Directions in which the slack does not change. The frame omits them.
   const std::vector<Vector<Scalar>>& lines() const { return lines_; }
 
-  Vector<Scalar> point(const Vector<Scalar>& z) const { return origin_ + basis_ * z; }
-  Vector<Scalar> slack(const Vector<Scalar>& z) const { return identity_ - b_ * z; }
+  Vector<Scalar> point(const Vector<Scalar>& z) const { return origin_ + times(basis_, z); }
+  Vector<Scalar> slack(const Vector<Scalar>& z) const { return identity_ - times(b_, z); }
 
   /// Columns of points that keep their place in the set when the coordinates change.
   Matrix<Scalar>& carried_points() { return carried_; }
@@ -82,7 +74,7 @@ class Frame {
     scaling->apply(cone_, b_, threads_);
     scaling_.append(*scaling);
     origin_ = point(z);
-    if (carried_.size() > 0) carried_.colwise() -= z;
+    for (Index j = 0; j < carried_.cols(); ++j) carried_.col(j) -= z;
     return true;
   }
 
@@ -93,12 +85,20 @@ class Frame {
     return dimension() == before;
   }
 
-  /// Changes the coordinates from z to w, where z = factor w.
-  void stretch(const Matrix<Scalar>& lower_factor) {
-    b_ = b_ * lower_factor;
-    basis_ = basis_ * lower_factor;
-    cost_ = lower_factor.transpose() * cost_;
-    if (carried_.size() > 0) lower_factor.template triangularView<Eigen::Lower>().solveInPlace(carried_);
+  /// Changes the coordinates from z to w, where z = factor w and w = inverse z.
+  void stretch(Strided<const Scalar> factor, Strided<const Scalar> inverse, bool upper = false) {
+    // The slices do not depend on the threads.
+    constexpr Index slice = 256;
+    for (Matrix<Scalar>* values : {&b_, &basis_}) {
+      parallel_for((values->rows() + slice - 1) / slice, values->size() > 100'000 ? threads_ : 1, [&](Index k) {
+        const auto part =
+            strided(*values).block(k * slice, 0, std::min(slice, values->rows() - k * slice), factor.rows);
+        multiply(part, factor, part, {.upper_right = upper});
+      });
+    }
+    const Strided<Scalar> cost{cost_.data(), 1, cost_.size(), 1, 1};
+    multiply(cost, factor, cost, {.upper_right = upper});
+    if (carried_.size() > 0) carried_ = product<Scalar>(inverse, strided(carried_));
   }
 
   /// Under a uniform law the bound keeps about 1 / (d + 1) of its slack. Far less means that the cost presses on it.
@@ -113,7 +113,7 @@ class Frame {
 
   /// Sets the cut to cost . z <= room.
   void place_cut(Scalar room) {
-    b_.row(cut_row) = cost_.transpose() / room;
+    b_.row(cut_row) = cost_ / room;
     scaling_.rows(cut_row) = 1 / room;
   }
 
@@ -133,9 +133,7 @@ class Frame {
   /// About the inverse of the slack, but not misled by a start that is very near to a few walls.
   static Vector<Scalar> trace_weights(const ConicSet<Scalar>& set, const Vector<Scalar>& slack) {
     const Index rows = set.cone.rows();
-    Vector<Scalar> norms = Vector<Scalar>::Zero(rows);
-    for (Index j = 0; j < set.dimension(); ++j) norms += set.matrix.col(j).head(rows).cwiseAbs2();
-    norms = norms.cwiseSqrt();
+    const Vector<Scalar> norms = row_squares(set.matrix, rows).cwiseSqrt();
     std::vector<Scalar> distances;
     for (Index i = 0; i < rows; ++i) {
       if (norms(i) > 0) distances.push_back(slack(i) / norms(i));
@@ -158,28 +156,17 @@ class Frame {
 
   /// Declines where the normal equations would lose more than two thirds of the digits.
   bool round_by_cholesky() {
-    if (dimension() == 0) return true;
-    const Eigen::LLT<Matrix<Scalar>> factor = factor_gram(b_);
-    if (factor.info() != Eigen::Success) return false;
-    const Matrix<Scalar> upper = factor.matrixU();
+    Matrix<Scalar> gram = lower_gram(b_);
+    const Vector<Scalar> squares = gram.diagonal();
+    const auto factor = cholesky_pair(std::move(gram));
+    if (!factor) return false;
     const Scalar least_share = std::cbrt(epsilon<Scalar>);
     for (Index j = 0; j < dimension(); ++j) {
-      if (!(upper(j, j) > least_share * upper.col(j).norm())) return false;
+      if (!(factor->lower(j, j) > least_share * std::sqrt(squares(j)))) return false;
     }
-    divide(b_, upper);
-    divide(basis_, upper);
-    factor.matrixL().solveInPlace(cost_);
-    if (carried_.size() > 0) carried_ = upper * carried_;
+    const Matrix<Scalar> upper_inverse = factor->inverse.transpose();
+    stretch(strided(upper_inverse), strided(factor->lower).transposed(), true);
     return true;
-  }
-
-  /// values <- values upper^-1, in slices that fit the cache and do not depend on the threads.
-  void divide(Matrix<Scalar>& values, const Matrix<Scalar>& upper) const {
-    constexpr Index slice = 384;
-    parallel_for((values.rows() + slice - 1) / slice, values.size() > 100'000 ? threads_ : 1, [&](Index k) {
-      upper.template triangularView<Eigen::Upper>().template solveInPlace<Eigen::OnTheRight>(
-          values.middleRows(k * slice, std::min(slice, values.rows() - k * slice)));
-    });
   }
 
   /// Gram-Schmidt, done twice for each column. One of which nothing is left is a line.
@@ -188,10 +175,12 @@ class Frame {
     for (Index j = 0; j < b_.cols(); ++j) {
       const Scalar before = b_.col(j).norm();
       for (int pass = 0; pass < 2 && kept > 0; ++pass) {
-        const Vector<Scalar> shares = b_.leftCols(kept).transpose() * b_.col(j);
-        b_.col(j).noalias() -= b_.leftCols(kept) * shares;
-        basis_.col(j).noalias() -= basis_.leftCols(kept) * shares;
-        cost_(j) -= cost_.head(kept).dot(shares);
+        Vector<Scalar> shares(kept);
+        const Strided<Scalar> done = strided(b_).block(0, 0, b_.rows(), kept);
+        transposed_matrix_vector(done, &b_(0, j), shares.data());
+        add_matrix_vector<Scalar>(-1, done, shares.data(), &b_(0, j));
+        add_matrix_vector<Scalar>(-1, strided(basis_).block(0, 0, basis_.rows(), kept), shares.data(), &basis_(0, j));
+        cost_(j) -= shares.dot(Vector<Scalar>(cost_.head(kept)));
       }
       const Scalar norm = b_.col(j).norm();
       if (!(norm > 100 * epsilon<Scalar> * before)) {

@@ -14,8 +14,8 @@ class NewtonStep {
  public:
   /// An infinite mu leaves the barrier alone.
   NewtonStep(const Frame<Scalar>& frame, Scalar mu)
-      : mu_(mu), step_(-(frame.b().transpose() * frame.identity() + frame.cost() / mu)) {
-    change_ = frame.b() * step_;
+      : mu_(mu), step_(-(transposed_times(frame.b(), frame.identity()) + frame.cost() / mu)) {
+    change_ = times(frame.b(), step_);
     rates_ = eigenvalues(frame.cone(), change_);
   }
 

@@ -18,8 +18,7 @@ struct PhaseOne {
 /// The size of each row's and each block's coefficients, so that t is about a distance.
 template <Real Scalar>
 Vector<Scalar> wall_sizes(const ConicSet<Scalar>& set) {
-  Vector<Scalar> squares = Vector<Scalar>::Zero(set.cone.length());
-  for (Index j = 0; j < set.dimension(); ++j) squares += set.matrix.col(j).cwiseAbs2();
+  const Vector<Scalar> squares = row_squares(set.matrix, set.cone.length());
   const auto root = [](Scalar square) { return square > 0 ? std::sqrt(square) : 1; };
   Vector<Scalar> sizes = set.cone.template identity<Scalar>();
   for (Index i = 0; i < set.cone.rows(); ++i) sizes(i) = root(squares(i));

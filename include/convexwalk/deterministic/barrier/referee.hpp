@@ -43,7 +43,8 @@ class Referee {
 
   Work& work() { return best_.work; }
   bool has_point() const { return !std::isnan(best_.objective); }
-  bool proven() const { return best_.gap() <= tolerance_; }
+  Scalar gap() const { return best_.gap(); }
+  bool proven() const { return gap() <= tolerance_; }
 
   /// The absolute gap that would end the run.
   Scalar goal() const { return tolerance_ * (has_point() ? std::max(Scalar(1), std::abs(best_.objective)) : 1); }

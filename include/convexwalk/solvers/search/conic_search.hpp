@@ -18,6 +18,7 @@ struct PhaseWalker {
   WalkMethod method = WalkMethod::annealing;
   Run walk{};
   Run bounce{};  ///< a reflective run, for the bound of a walk that does not bounce
+  bool flies = false;
   bool learns = false;
 };
 
@@ -30,7 +31,7 @@ PhaseWalker<Scalar> phase_walker(const Walk& chosen) {
     const auto bind = [](const auto& walk) {
       return std::bind_front(walk_phase<Method, Blocks, std::decay_t<decltype(walk)>, Scalar>, walk);
     };
-    return {Method, bind(chosen), bind(Flight{}), requires(Walk walk){walk.learn(Matrix<Scalar>());
+    return {Method, bind(chosen), bind(Flight{}), FlyingWalk<Walk>, requires(Walk walk){walk.learn(Matrix<Scalar>());
   }
 };
 }  // namespace convexwalk::detail
@@ -42,7 +43,8 @@ template <Real Scalar>
 Scalar natural_slope(const Frame<Scalar>& frame, Random& random) {
   constexpr Index probes = 4;
   const Cone& cone = frame.cone();
-  const Matrix<Scalar> images = frame.b() * random.normal_matrix<Scalar>(frame.dimension(), 2 * probes);
+  const Matrix<Scalar> images =
+      product<Scalar>(strided(frame.b()), strided(random.normal_matrix<Scalar>(frame.dimension(), 2 * probes)));
   // Two independent estimates, because the square of one would be biased.
   Matrix<Scalar> sums = Matrix<Scalar>::Zero(cone.length(), 2);
   Vector<Scalar> square(cone.length());
@@ -51,7 +53,7 @@ Scalar natural_slope(const Frame<Scalar>& frame, Random& random) {
     square.head(cone.rows()) = images.col(k).head(cone.rows()).cwiseAbs2();
     for (const Cone::Block block : cone.blocks()) {
       read_block(&images(0, k), block, matrix);
-      write_block<Scalar>(matrix * matrix, block, square.data());
+      write_block(product<Scalar>(strided(matrix), strided(matrix)), block, square.data());
     }
     sums.col(k % 2) += square / Scalar(probes);
   }
@@ -64,8 +66,10 @@ class ConicSearch {
   ConicSearch(const ConicSet<Scalar>& set, const Vector<Scalar>& cost, const Vector<Scalar>& start,
               const PhaseWalker<Scalar>& walker, Referee<Scalar>& referee, const WalkOptions& options,
               const Monitor& monitor)
-      : frame_(set, cost, start, 1000, thread_count(options.threads)),
+      : set_(set),
+        cost_(cost),
         start_(start),
+        frame_(set, cost, start, room_, thread_count(options.threads)),
         walker_(walker),
         referee_(referee),
         options_(options),
@@ -97,6 +101,7 @@ class ConicSearch {
         centre_frame(frame_, std::max(Scalar(0.5), std::sqrt(dimension()) / 4), monitor_, referee_.work());
     if (stop && stop != Status::stalled) return stop;
     temperature_ = 0;
+    coldest_ = infinity<Scalar>;
     idle_phases_ = 0;
     by_covariance_ = false;
     if (!annealing()) frame_.place_cut(frame_.cost().norm());
@@ -107,12 +112,14 @@ class ConicSearch {
     const Scalar root = std::sqrt(dimension());
     const Scalar natural = by_covariance_ ? root : natural_slope(frame_, random_);
     const bool keep_points = walker_.learns || options_.rounding == PhaseRounding::covariance;
-    PhasePlan<Scalar> plan{.spread = root / natural,
-                           .effort = options_.rounding == PhaseRounding::covariance ? 2 + dimension() : 1,
+    // With flights of half this length the walk falls behind and jams in a corner.
+    PhasePlan<Scalar> plan{.spread = caution_ * Scalar(annealing() ? 0.65 : 1.2) * root / natural,
+                           .effort = caution_ * (options_.rounding == PhaseRounding::covariance ? 2 + dimension() : 1),
                            .keep_points = keep_points,
                            .stop = [this] { return pulse_.stopped(); }};
     if (annealing()) {
-      const Scalar rate = cooling_rate<Scalar>(options_.cooling, frame_.dimension(), 0.3);
+      const Scalar rate =
+          cooling_rate<Scalar>(options_.cooling, frame_.dimension(), walker_.flies && caution_ == 1 ? 0.15 : 0.3);
       // A slope far above the natural one means that the walk lags behind the temperature, which then waits or rises.
       const Scalar steepest = Scalar(1.3) / rate * std::max(root, natural);
       plan.temperature = temperature_ = std::max(rate * temperature_, frame_.cost().norm() / steepest);
@@ -129,8 +136,8 @@ class ConicSearch {
     ++referee_.work().iterations;
     pull_inside(draws.best, Scalar(0.999));
     pull_inside(draws.mean, Scalar(0.98));
-    idle_phases_ = referee_.offer_point(frame_.point(draws.best)) ? 0 : idle_phases_ + 1;
-    const Scalar cut_slack = draws.cut_offset - frame_.b().row(Frame<Scalar>::cut_row).dot(draws.mean);
+    referee_.offer_point(frame_.point(draws.best));
+    const Scalar cut_slack = draws.cut_offset - frame_.cost().dot(draws.mean) / frame_.cut_room();
     if (!annealing()) temperature_ = frame_.cut_room() * cut_slack;
 
     const bool last = pulse_.stopped() || referee_.work().iterations >= options_.iteration_limit;
@@ -139,15 +146,29 @@ class ConicSearch {
     const std::optional<Status> stop = pulse_.report(referee_.progress());
     if (referee_.proven()) return Status::optimal;
     if (stop) return stop;
-    const bool exhausted =
-        expected_gap < epsilon<Scalar> * referee_.goal() || idle_phases_ > 30 + 3 * std::sqrt(dimension());
-    if (exhausted || !follow(draws)) return Status::stalled;
+    if (expected_gap < referee_.goal() / 10'000 || is_idle() || !follow(draws)) return try_again();
     return frame_.presses_on_bound() ? widen() : std::nullopt;
+  }
+
+  bool is_idle() {
+    const bool cooled = temperature_ < coldest_ / 2;
+    if (cooled) coldest_ = temperature_;
+    idle_phases_ = cooled ? 0 : idle_phases_ + 1;
+    return static_cast<Scalar>(idle_phases_) > 30 + 3 * std::sqrt(dimension());
+  }
+
+  /// No proof came. Either the precision is used up, or the walk jammed, which a slower run from the start avoids.
+  std::optional<Status> try_again() {
+    if (caution_ > 2 || referee_.gap() < std::sqrt(epsilon<Scalar>)) return Status::stalled;
+    caution_ *= 2;
+    ++referee_.work().mishaps;
+    frame_ = Frame<Scalar>(set_, cost_, start_, room_, frame_.threads());
+    return restart();
   }
 
   /// The walk may have been spared facets that it then crossed.
   void pull_inside(Vector<Scalar>& z, Scalar share) const {
-    const Scalar reach = Vector<Scalar>(frame_.b().topRows(frame_.cone().rows()) * z).maxCoeff();
+    const Scalar reach = times(frame_.b(), z).head(frame_.cone().rows()).maxCoeff();
     if (reach >= 1) z *= share / reach;
   }
 
@@ -179,20 +200,24 @@ class ConicSearch {
         options_.rounding == PhaseRounding::covariance ? covariance_factor(frame_.carried_points()) : std::nullopt;
     by_covariance_ = factor.has_value();
     if (!factor) return frame_.round();
-    frame_.stretch(*factor);
+    frame_.stretch(strided(factor->lower), strided(factor->inverse));
     return true;
   }
 
   /// The cost leans on the artificial bound. Either the way from the start is a ray, or the optimum lies further out.
   std::optional<Status> widen() {
     if (referee_.accepts_as_ray(frame_.origin() - start_)) return Status::unbounded;
-    if (++widenings_ > 6) return Status::stalled;
+    if (room_ > Scalar(1e20)) return Status::stalled;
+    room_ *= 1000;
     frame_.widen_bound(1000);
     return restart();
   }
 
-  Frame<Scalar> frame_;
+  const ConicSet<Scalar>& set_;
+  Vector<Scalar> cost_;
   Vector<Scalar> start_;
+  Scalar room_ = 1000;
+  Frame<Scalar> frame_;
   const PhaseWalker<Scalar>& walker_;
   Referee<Scalar>& referee_;
   const WalkOptions& options_;
@@ -200,8 +225,9 @@ class ConicSearch {
   Pulse pulse_;
   Random random_;
   Scalar temperature_ = 0;  // of the cutting plane: the mean distance in cost below the cut
+  Scalar coldest_ = 0;
+  Scalar caution_ = 1;
   Index idle_phases_ = 0;
-  int widenings_ = 0;
   bool by_covariance_ = false;
 };
 

@@ -1,20 +1,22 @@
 // Rounding by the covariance of a phase's draws.
 #pragma once
 
-#include <convexwalk/deterministic/barrier/frame.hpp>
+#include <convexwalk/linalg/inverse_cholesky.hpp>
 
 namespace convexwalk::detail {
 
-/// The lower Cholesky factor of the covariance of the columns, or nothing if they do not spread. A little of the mean
+/// The Cholesky factor of the covariance of the columns, or nothing if they do not spread. A little of the mean
 /// variance is added in every direction, since a short run misses some.
 template <Real Scalar>
-std::optional<Matrix<Scalar>> covariance_factor(const Matrix<Scalar>& points) {
+std::optional<CholeskyPair<Scalar>> covariance_factor(const Matrix<Scalar>& points) {
   if (points.cols() <= points.rows()) return std::nullopt;
-  const Vector<Scalar> mean = points * Vector<Scalar>::Constant(points.cols(), 1 / static_cast<Scalar>(points.cols()));
-  const Matrix<Scalar> centred = (points.colwise() - mean).transpose() / std::sqrt(static_cast<Scalar>(points.cols()));
-  const auto factor = factor_gram(centred, centred.squaredNorm() / static_cast<Scalar>(50 * points.rows()));
-  if (factor.info() != Eigen::Success) return std::nullopt;
-  return Matrix<Scalar>(factor.matrixL());
+  const auto count = static_cast<Scalar>(points.cols());
+  const Vector<Scalar> mean = times(points, Vector<Scalar>::Constant(points.cols(), 1 / count));
+  Matrix<Scalar> centred(points.cols(), points.rows());
+  for (Index j = 0; j < points.cols(); ++j) centred.row(j) = (points.col(j) - mean) / std::sqrt(count);
+  Matrix<Scalar> covariance = lower_gram(centred);
+  covariance.diagonal().array() += covariance.trace() / static_cast<Scalar>(50 * points.rows());
+  return cholesky_pair(std::move(covariance));
 }
 
 }  // namespace convexwalk::detail

@@ -23,6 +23,11 @@ concept SolverWalk = std::same_as<W, AutomaticWalk> || WalkFor<W, B, T>;
 
 namespace detail {
 
+/// The kind of body that a program's feasible set becomes.
+template <Program P, Real Scalar = typename P::Scalar>
+using FeasibleSet =
+    std::conditional_t<std::same_as<P, LinearProgram<Scalar>>, HPolytope<Scalar>, Spectrahedron<Scalar>>;
+
 /// Stands for the targets that are made from a user's function, which have no gradient.
 template <Real Scalar>
 using FunctionTarget = LogConcave<Scalar (*)(const Vector<Scalar>&)>;

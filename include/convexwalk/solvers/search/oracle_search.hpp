@@ -171,9 +171,9 @@ class OracleSearch {
     if (!draw()) return report();
     ++best_.work.iterations;
     const Scalar expected_gap = narrow();
-    const std::optional<Matrix<Scalar>> factor = covariance_factor(points_);
-    const bool spreading = factor && max_abs(*factor) > 3;
-    const bool moved = factor && view_.recentre(points_.rowwise().mean(), *factor);
+    const auto factor = covariance_factor(points_);
+    const bool spreading = factor && max_abs(factor->lower) > 3;
+    const bool moved = factor && view_.recentre(points_.rowwise().mean(), factor->lower);
     history_.push_back(best_.objective);
     const bool level = history_.size() > window && history_[history_.size() - 1 - window] - best_.objective <= goal();
     if (const auto stop = report()) return stop;

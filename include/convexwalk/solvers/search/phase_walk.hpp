@@ -19,12 +19,14 @@ using PhaseTarget = std::conditional_t<Method == WalkMethod::annealing, Boltzman
 template <class Walk>
 concept FlyingWalk = requires(Walk walk) { walk.time = 1.0; };
 
-/// Sets those fields that the walk has for a body whose width in each coordinate is about `spread`.
+/// Sets those fields that the walk has for a law whose deviation in each coordinate is about `spread`. The Dikin walk,
+/// which has a `ridge`, measures its radius in its own metric.
 template <class Walk, Real Scalar>
 void fit_walk(Walk& walk, Scalar spread, Index dimension, const Matrix<Scalar>& points) {
   if constexpr (FlyingWalk<Walk>) walk.time = static_cast<double>(spread);
   if constexpr (requires { walk.metropolis = false; }) walk.metropolis = false;
-  if constexpr (requires { walk.radius = 1.0; }) walk.radius = static_cast<double>(spread) / std::sqrt(dimension + 1.0);
+  if constexpr (requires { walk.radius = 1.0; } && !requires { walk.ridge; })
+    walk.radius = static_cast<double>(spread) / std::sqrt(dimension + 1.0);
   if constexpr (requires { walk.learn(points); }) walk.learn(points);
 }
 
@@ -60,14 +62,13 @@ struct FrameBody {
   FrameBody(const Frame<Scalar>& frame, bool only_near) : order(frame.cone().rows()) {
     const Matrix<Scalar>& b = frame.b();
     const Index d = frame.dimension();
-    Vector<Scalar> nearness = Vector<Scalar>::Zero(frame.cone().rows());
-    for (Index j = 0; j < d; ++j) nearness += b.col(j).head(nearness.size()).cwiseAbs2();
+    const Vector<Scalar> nearness = row_squares(b, frame.cone().rows());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater<>(), [&](Index i) { return nearness(i); });
+    std::ranges::sort(order, {}, [&](Index i) { return std::pair(-nearness(i), i); });
     const auto count_within = [&](Scalar times) {
       return std::ranges::count_if(order, [&](Index i) { return nearness(i) * times * times >= nearness(order[0]); });
     };
-    if (only_near && frame.cone().blocks().empty()) order.resize(std::min(count_within(30), 8 * d + 100));
+    if (only_near && frame.cone().blocks().empty()) order.resize(std::min(count_within(20), 8 * d + 100));
     near = std::min(count_within(4), 2 * d);
     Matrix<Scalar> a(std::ssize(order), d);
     for (Index j = 0; j < d; ++j) {
@@ -159,6 +160,9 @@ PhaseDraws<Scalar> walk_phase(Walk walk, Frame<Scalar>& frame, const PhasePlan<S
   const FrameBody<Scalar> body(frame, Method == WalkMethod::annealing && FlyingWalk<Walk>);
   const Vector<Scalar> origin = Vector<Scalar>::Zero(frame.dimension());
   fit_walk(walk, plan.spread, frame.dimension(), frame.carried_points());
+  if constexpr (requires { walk.step_size = 1.0; }) {
+    walk.step_size = 1.5 * static_cast<double>(plan.temperature / frame.cost().norm());
+  }
   if constexpr (Blocks) {
     if (!body.blocks.empty()) {
       SpectrahedronCursor<Scalar> cursor(*body.rows, body.blocks, origin);

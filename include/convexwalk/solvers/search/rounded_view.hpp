@@ -4,6 +4,7 @@
 
 #include <convexwalk/bodies/concepts.hpp>
 #include <convexwalk/core/errors.hpp>
+#include <convexwalk/linalg/dense_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -28,11 +29,12 @@ class RoundedView {
 
   /// Valid until the next question.
   const Vector<Scalar>& point(const Vector<Scalar>& z) const {
-    x_.noalias() = basis_ * z;
-    return x_ += origin_;
+    x_ = origin_;
+    add_matrix_vector<Scalar>(1, strided(basis_), z.data(), x_.data());
+    return x_;
   }
 
-  Vector<Scalar> pull_back(const Vector<Scalar>& cost) const { return basis_.transpose() * cost; }
+  Vector<Scalar> pull_back(const Vector<Scalar>& cost) const { return transposed_times(basis_, cost); }
 
   /// Whether the body itself holds x, as far as it can say.
   bool holds([[maybe_unused]] const Vector<Scalar>& x) const {
@@ -56,14 +58,14 @@ class RoundedView {
   bool recentre(const Vector<Scalar>& z, const Matrix<Scalar>& factor) {
     if (!holds(point(z))) return false;
     origin_ = x_;
-    basis_ = basis_ * factor;
+    multiply(strided(basis_), strided(factor), strided(basis_));
     return true;
   }
 
   Interval<Scalar> chord(const Vector<Scalar>& z, const Vector<Scalar>& w) const
     requires ChordBody<B>
   {
-    v_.noalias() = basis_ * w;
+    aim(w);
     const Interval<Scalar> range = body_->chord(point(z), v_);
     require(!std::isnan(range.lower) && !std::isnan(range.upper), "the body's chord holds a NaN");
     return {std::max(range.lower, -own_wall(z, w, -1).time), std::min(range.upper, own_wall(z, w, 1).time)};
@@ -72,11 +74,11 @@ class RoundedView {
   Scalar first_hit(const Vector<Scalar>& z, const Vector<Scalar>& w, Vector<Scalar>& normal) const
     requires ReflectingBody<B>
   {
-    v_.noalias() = basis_ * w;
+    aim(w);
     const Scalar time = body_->first_hit(point(z), v_, normal_);
     const Wall wall = own_wall(z, w, 1);
     if (!(wall.time < time)) {
-      normal.noalias() = basis_.transpose() * normal_;
+      transposed_matrix_vector(strided(basis_), normal_.data(), normal.data());
       return time;
     }
     if (wall.axis < 0) {
@@ -93,6 +95,11 @@ class RoundedView {
     Scalar time = infinity<Scalar>;
     Index axis = -1;
   };
+
+  void aim(const Vector<Scalar>& w) const {
+    v_.setZero();
+    add_matrix_vector<Scalar>(1, strided(basis_), w.data(), v_.data());
+  }
 
   /// Along sign w from z, whose images are in `v_` and `x_`.
   Wall own_wall(const Vector<Scalar>& z, const Vector<Scalar>& w, Scalar sign) const {

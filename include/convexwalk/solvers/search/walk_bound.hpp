@@ -21,7 +21,7 @@ Vector<Scalar> guess_multipliers(const Frame<Scalar>& frame, const PhaseDraws<Sc
     y += temperature * draws.pressure;
   }
   y(Frame<Scalar>::cut_row) = 0;
-  const Vector<Scalar> push = frame.b().transpose() * y;
+  const Vector<Scalar> push = transposed_times(frame.b(), y);
   const Scalar fit = -frame.cost().dot(push) / push.squaredNorm();
   return fit > Scalar(0.25) && fit < 4 ? Vector<Scalar>(fit * y) : y;
 }
@@ -38,11 +38,11 @@ std::optional<Vector<Scalar>> repair_multipliers(const Frame<Scalar>& frame, con
   total->apply(cone, weighted, frame.threads());
   for (int solve = 0; solve < 8 && (solve < 3 || !monitor.out_of_time()); ++solve) {
     ++work.factorizations;
-    const Eigen::LLT<Matrix<Scalar>> factor = factor_gram(weighted);
-    if (factor.info() != Eigen::Success) break;
+    const auto factor = cholesky_pair(lower_gram(weighted));
+    if (!factor) break;
     Vector<Scalar> y = frame.identity();
     for (int refinement = 0; refinement < 2; ++refinement) {
-      y -= weighted * Vector<Scalar>(factor.solve(Vector<Scalar>(weighted.transpose() * y + frame.cost())));
+      y -= times(weighted, factor->solve(transposed_times(weighted, y) + frame.cost()));
     }
     if (root_of(cone, y)) return total->adjoint(cone, y);
     raise_to(cone, Scalar(0.2), y);
