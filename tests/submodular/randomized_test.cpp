@@ -51,6 +51,15 @@ TEST_CASE("each walk finds the minimum that enumeration finds, and proves it") {
   }
 }
 
+TEST_CASE("a facet that is met late, at the edge of a wide optimal face, does not stall the walk") {
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const SetFunctionSum<> f = tied_cut(15, random);
+    for (const Minimizer minimize : defaults) CHECK(minimize(f, {.tolerance = 1e-10}).status == Status::optimal);
+  }
+}
+
 TEST_CASE("on 30 elements the walks agree with the minimum-norm point") {
   Random random(1);
   for (const SetFunctionSum<>& f : {random_sum(30, random), tied_cut(30, random)}) {
@@ -82,7 +91,7 @@ TEST_CASE("a walk's run is fixed by its seed, obeys its limits and refuses bad o
   const SetFunctionSum<> f = tied_cut(10, random);
   for (const Minimizer minimize : defaults) {
     CHECK(minimize(f, {.seed = 4}).base == minimize(f, {.seed = 4}).base);
-    CHECK(minimize(f, {.seed = 4}).work.bounces != minimize(f, {.seed = 5}).work.bounces);
+    CHECK(minimize(f, {.seed = 4}).base != minimize(f, {.seed = 5}).base);
     const SetSolution<> counted = minimize(f, {.iteration_limit = 2});
     CHECK(counted.status == Status::iteration_limit);
     check_proof(f, counted);

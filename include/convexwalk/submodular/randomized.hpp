@@ -135,6 +135,9 @@ class EpigraphRun {
     }
     const Scalar value = examine(mean);
     if (anneals_) {
+      // Where many sets tie, the draws may stray far under a facet that was missing. Lifted onto it, the walk would
+      // start with far more energy than its law allows, so it starts again from the same point.
+      if (value - mean[size_] > 5 * dimension() * temperature_) return false;
       origin_ = mean;
       origin_[size_] = std::max(mean[size_], value + temperature_);
       model_.level = origin_[size_] + 20 * dimension() * temperature_;
