@@ -7,6 +7,8 @@ endif()
 
 convexwalk_add_tests(mpi)
 target_link_libraries(test_mpi PRIVATE convexwalk::mpi)
+# The cases are small, and optimizing the sampler would take longer than it saves.
+target_compile_options(test_mpi PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
 
 # Open MPI's settings go by the environment, which other launchers ignore. Messages pass through shared memory, the
 # launcher keeps to the loopback interface, and a waiting rank gives up its core.
