@@ -2,6 +2,7 @@
 // first, and it ignores a PGM file's maximum value, byte order and length, so the samples of those are read here.
 #pragma once
 
+#include <convexwalk/io/encoding.hpp>
 #include <convexwalk/io/input.hpp>
 #include <convexwalk/io/output_file.hpp>
 
@@ -15,6 +16,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "energy.hpp"
@@ -36,12 +38,16 @@ class ImageReader {
       : stream_(file, cw::detail::io::document_limit), pixel_limit_(pixel_limit) {
     std::string chunk(1 << 16, '\0');
     while (const std::size_t count = stream_.read(chunk.data(), chunk.size())) bytes_.append(chunk, 0, count);
+    // An editor may save a PGM file that is text as UTF-16, or with a byte-order mark.
+    if (bytes_.starts_with("\xFF\xFEP") || bytes_.starts_with("\xFE\xFF")) {
+      const std::string wide = std::exchange(bytes_, {});
+      cw::detail::io::Utf16Decoder(wide[0] == '\xFE').decode(std::string_view(wide).substr(2), bytes_);
+    }
+    if (bytes_.starts_with("\xEF\xBB\xBFP2")) bytes_.erase(0, 3);
   }
 
   Image read() const {
     if (bytes_.empty()) stream_.fail("the file is empty");
-    // Editors put a byte-order mark before a PGM file that is text.
-    if (bytes_.starts_with("\xEF\xBB\xBFP2")) return read_pgm(std::string_view(bytes_).substr(3));
     if (bytes_.starts_with("P2") || bytes_.starts_with("P5")) return read_pgm(bytes_);
     if (bytes_.starts_with("\x89PNG\r\n\x1A\n")) {
       check_png_chunks();
