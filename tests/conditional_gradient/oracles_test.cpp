@@ -136,6 +136,12 @@ TEST_CASE("a polytope given by rows has the projection of its closed form") {
   const auto pivots = oracle.work().iterations;
   oracle.minimize(distance.target);
   CHECK(oracle.work().iterations == pivots);
+
+  const auto rows = simplex_program(20, 1);
+  const cw::SparsePolytope<> body(rows.matrix, rows.row_upper, rows.lower, rows.upper);
+  CHECK(cw::PolytopeOracle(body).minimize(distance.target).dot(distance.target) == Approx(distance.target.minCoeff()));
+  const cw::HPolytope<> segment(Matrix{{1.0}, {-1.0}}, Vector{{2.0, 3.0}});
+  CHECK(cw::PolytopeOracle(segment).minimize(Vector::Ones(1))[0] == Approx(-3));
 }
 
 TEST_CASE("a bad set or gradient is named") {

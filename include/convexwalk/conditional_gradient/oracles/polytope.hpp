@@ -4,20 +4,25 @@
 
 #include <convexwalk/conditional_gradient/oracles/solved.hpp>
 #include <convexwalk/deterministic/simplex.hpp>
+#include <convexwalk/programs/conversions.hpp>
 
 #include <cmath>
 #include <utility>
 
 namespace convexwalk {
 
-/// The feasible set of a linear program, whose own objective is ignored. An empty or unbounded set throws
-/// InvalidArgument once a gradient shows it.
+/// A polytope, or the feasible set of a linear program, whose own objective is ignored. An empty or unbounded set
+/// throws InvalidArgument once a gradient shows it.
 template <Real ScalarType = double>
 class PolytopeOracle {
  public:
   using Scalar = ScalarType;
 
   explicit PolytopeOracle(LinearProgram<Scalar> program) : solver_(without_objective(std::move(program))) {}
+  explicit PolytopeOracle(const HPolytope<Scalar>& body)
+      : solver_(linear_program(body, Vector<Scalar>::Zero(body.dimension()))) {}
+  explicit PolytopeOracle(const SparsePolytope<Scalar>& body)
+      : solver_(linear_program(body, Vector<Scalar>::Zero(body.dimension()))) {}
 
   Index dimension() const { return solver_.program().variables(); }
   const Work& work() const { return work_; }
