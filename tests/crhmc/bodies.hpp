@@ -11,6 +11,7 @@
 namespace crhmc_bodies {
 
 using namespace convexwalk;
+using detail::broadcast, detail::lane, detail::lane_count, detail::Lanes, detail::LaneSet, detail::set_lane;
 using namespace convexwalk::detail::crhmc;
 
 inline SparseMatrix<> random_sparse(Index rows, Index columns, int per_column, Random& random) {

@@ -2,7 +2,7 @@
 // instructions, so sparse code that cannot be vectorized along a vector is vectorized across the chains.
 #pragma once
 
-#include <convexwalk/core/types.hpp>
+#include <convexwalk/linalg/lanes.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -10,45 +10,9 @@
 
 namespace convexwalk::detail::crhmc {
 
-#if defined(__AVX512F__)
-inline constexpr int register_bytes = 64;
-#elif defined(__AVX__)
-inline constexpr int register_bytes = 32;
-#else
-inline constexpr int register_bytes = 16;
-#endif
-
-/// A single lane, where the compiler has no vector type for the scalar.
-template <Real Scalar>
-struct LaneType {
-  using Type = Scalar;
-};
-
-#if defined(__GNUC__)
-template <>
-struct LaneType<double> {
-  using Type [[gnu::vector_size(register_bytes)]] = double;
-};
-
-template <>
-struct LaneType<float> {
-  using Type [[gnu::vector_size(register_bytes)]] = float;
-};
-#endif
-
-/// Has the arithmetic operators, with scalars too, and `a < b ? c : d` lane by lane.
-template <Real Scalar>
-using Lanes = typename LaneType<Scalar>::Type;
-
-template <Real Scalar>
-inline constexpr int lane_count = sizeof(Lanes<Scalar>) / sizeof(Scalar);
-
 /// One vector for each chain.
 template <Real Scalar>
 using Field = std::vector<Lanes<Scalar>>;
-
-/// Bit k stands for lane k.
-using LaneSet = unsigned;
 
 template <Real Scalar>
 inline constexpr LaneSet all_lanes = (1U << static_cast<unsigned>(lane_count<Scalar>)) - 1;
@@ -56,51 +20,10 @@ inline constexpr LaneSet all_lanes = (1U << static_cast<unsigned>(lane_count<Sca
 constexpr LaneSet only_lane(int k) { return 1U << static_cast<unsigned>(k); }
 constexpr bool has_lane(LaneSet set, int k) { return (set & only_lane(k)) != 0; }
 
-template <class Pack>
-auto lane(const Pack& values, [[maybe_unused]] int k) {
-  if constexpr (std::is_arithmetic_v<Pack>) {
-    return values;
-  } else {
-    return values[k];
-  }
-}
-
-template <class Pack, Real Scalar>
-void set_lane(Pack& values, [[maybe_unused]] int k, Scalar value) {
-  if constexpr (std::is_arithmetic_v<Pack>) {
-    values = value;
-  } else {
-    values[k] = value;
-  }
-}
-
-template <Real Scalar>
-Lanes<Scalar> broadcast(Scalar value) {
-  return value - Lanes<Scalar>{};
-}
-
-template <class Pack>
-Pack lane_min(const Pack& a, const Pack& b) {
-  return a < b ? a : b;
-}
-
-template <class Pack>
-Pack lane_max(const Pack& a, const Pack& b) {
-  return a > b ? a : b;
-}
-
 template <Real Scalar>
 Lanes<Scalar> lane_sqrt(Lanes<Scalar> values) {
   for (int k = 0; k < lane_count<Scalar>; ++k) set_lane(values, k, std::sqrt(lane(values, k)));
   return values;
-}
-
-/// A lane that holds a NaN is not among them.
-template <Real Scalar>
-LaneSet positive_lanes(const Lanes<Scalar>& values) {
-  LaneSet set = 0;
-  for (int k = 0; k < lane_count<Scalar>; ++k) set |= lane(values, k) > 0 ? only_lane(k) : 0;
-  return set;
 }
 
 /// 1 in the lanes of the set and 0 in the others.

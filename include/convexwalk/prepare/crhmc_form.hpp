@@ -5,11 +5,14 @@
 // - A row with two entries ties one variable to the other, and both become one. That removes half the rows of a
 //   metabolic network, and with them walls that the barrier would count several times.
 // - A column with k entries puts k^2 / 2 into A A'. If it pays, a long one is split among copies of its variable.
+// - Where each row has a slack of its own and the other variables are few, the rows are read as inequalities on those.
 #pragma once
 
+#include <convexwalk/bodies/lmi.hpp>
 #include <convexwalk/bodies/sparse_polytope.hpp>
 #include <convexwalk/linalg/crhmc_cholesky.hpp>
 #include <convexwalk/linalg/crhmc_rows.hpp>
+#include <convexwalk/linalg/scaling.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -23,6 +26,8 @@ template <Real Scalar>
 struct WalkForm {
   SparsePolytope<Scalar> polytope;
   SparseMatrix<Scalar> basis;
+  bool by_inequalities = false;  ///< whether the walk should use `inequality_form`
+  double cost = 0;               ///< of one step, in operations on lanes
 };
 
 /// Classes of variables whose changes are multiples of one another.
@@ -97,6 +102,24 @@ SparseMatrix<Scalar> from_triplets(Index rows, Index columns, const std::vector<
 }
 
 template <Real Scalar>
+Vector<Scalar> appended(const Vector<Scalar>& values, Index count, std::type_identity_t<Scalar> filler) {
+  Vector<Scalar> longer = Vector<Scalar>::Constant(values.size() + count, filler);
+  longer.head(values.size()) = values;
+  return longer;
+}
+
+/// The matrix with one more row, and with more columns if that row is longer.
+template <Real Scalar>
+SparseMatrix<Scalar> with_row(const SparseMatrix<Scalar>& matrix, const Vector<Scalar>& row) {
+  std::vector<Eigen::Triplet<Scalar>> entries;
+  for_each_entry(matrix, [&](Index i, Index j, Scalar value) { entries.emplace_back(i, j, value); });
+  for (Index j = 0; j < row.size(); ++j) {
+    if (row(j) != 0) entries.emplace_back(matrix.rows(), j, row(j));
+  }
+  return from_triplets(matrix.rows() + 1, row.size(), entries);
+}
+
+template <Real Scalar>
 WalkForm<Scalar> merge_variables(const SparsePolytope<Scalar>& body, const Vector<Scalar>& point) {
   const Index n = body.dimension();
   TiedVariables<Scalar> ties(n);
@@ -160,15 +183,11 @@ WalkForm<Scalar> split_columns(const WalkForm<Scalar>& form, Index longest) {
       entries.emplace_back(entry.row(), holder, entry.value());
     }
   }
-  const auto extended = [&](const Vector<Scalar>& values, Scalar filler) {
-    Vector<Scalar> longer = Vector<Scalar>::Constant(values.size() + copies, filler);
-    longer.head(values.size()) = values;
-    return longer;
-  };
   SparseMatrix<Scalar> basis = form.basis;
   basis.conservativeResize(basis.rows(), basis.cols() + copies);
-  return {{from_triplets(matrix.rows() + copies, matrix.cols() + copies, entries), extended(form.polytope.rhs(), 0),
-           extended(form.polytope.lower(), -infinity<Scalar>), extended(form.polytope.upper(), infinity<Scalar>)},
+  return {{from_triplets(matrix.rows() + copies, matrix.cols() + copies, entries),
+           appended(form.polytope.rhs(), copies, 0), appended(form.polytope.lower(), copies, -infinity<Scalar>),
+           appended(form.polytope.upper(), copies, infinity<Scalar>)},
           basis};
 }
 
@@ -182,15 +201,84 @@ double step_cost(const SparseMatrix<Scalar>& matrix) {
          150 * static_cast<double>(matrix.cols());
 }
 
+/// For each row the last variable that occurs nowhere else. Empty if some row has none.
+template <Real Scalar>
+std::vector<Index> own_slacks(const SparseMatrix<Scalar>& matrix) {
+  std::vector<Index> slacks(matrix.rows(), -1);
+  for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
+    if (matrix.col(j).nonZeros() == 1 && value != 0) slacks[i] = j;
+  });
+  return std::ranges::count(slacks, -1) == 0 ? slacks : std::vector<Index>();
+}
+
+/// The cost of a step on the variables that are left without the slacks, whose metric is dense.
+template <Real Scalar>
+double inequality_step_cost(const SparsePolytope<Scalar>& body) {
+  if (own_slacks(body.matrix()).empty()) return infinity<>;
+  const auto d = static_cast<double>(body.dimension() - body.matrix().rows());
+  const auto walls =
+      static_cast<double>(body.lower().array().isFinite().count() + body.upper().array().isFinite().count());
+  return d * d * (walls + d) / 2 + 14 * static_cast<double>(body.matrix().nonZeros()) + 150 * walls;
+}
+
 /// `point` is strictly inside the bounds, and satisfies the equations up to rounding.
 template <Real Scalar>
 WalkForm<Scalar> walk_form(const SparsePolytope<Scalar>& body, const Vector<Scalar>& point) {
-  const WalkForm<Scalar> merged = merge_variables(body, point);
+  WalkForm<Scalar> merged = merge_variables(body, point);
+  merged.by_inequalities = true;
+  merged.cost = inequality_step_cost(merged.polytope);
+  const SparseMatrix<Scalar>& matrix = merged.polytope.matrix();
+  const Index others = matrix.cols() - matrix.rows();
+  const bool tall_and_dense = matrix.rows() > others && 4 * matrix.nonZeros() > matrix.rows() * (others + 4);
+  if (tall_and_dense && std::isfinite(merged.cost)) return merged;
+
   // Even the pattern of a very long column is too large to try.
   WalkForm<Scalar> few = split_columns(merged, 1000);
+  few.cost = step_cost(few.polytope.matrix());
   WalkForm<Scalar> many = split_columns(merged, 48);
-  if (many.polytope.dimension() == few.polytope.dimension()) return few;
-  return step_cost(many.polytope.matrix()) < 0.9 * step_cost(few.polytope.matrix()) ? many : few;
+  many.cost = many.polytope.dimension() == few.polytope.dimension() ? few.cost : step_cost(many.polytope.matrix());
+  const WalkForm<Scalar>& sparse = many.cost < 0.9 * few.cost ? many : few;
+  return merged.cost < sparse.cost ? merged : sparse;
+}
+
+/// The polytope is the set of basis x with x in `walls`, one diagonal block whose last row is the last upper bound.
+template <Real Scalar>
+struct InequalityForm {
+  Lmi<Scalar> walls;
+  SparseMatrix<Scalar> basis;
+};
+
+/// For a polytope about the origin in which every row has a slack of its own.
+template <Real Scalar>
+InequalityForm<Scalar> inequality_form(const SparsePolytope<Scalar>& body) {
+  const SparseMatrix<Scalar>& matrix = body.matrix();
+  const std::vector<Index> slacks = own_slacks(matrix);
+  std::vector<int> column(matrix.cols(), 0);
+  for (const Index j : slacks) column[j] = -1;
+  std::vector<Eigen::Triplet<Scalar>> entries;
+  int count = 0;
+  for (int j = 0; j < matrix.cols(); ++j) {
+    if (column[j] == 0) entries.emplace_back(j, column[j] = count++, 1);
+  }
+  for_each_entry(matrix, [&](Index i, Index j, Scalar value) {
+    if (column[j] >= 0) entries.emplace_back(slacks[i], column[j], -value / matrix.coeff(i, slacks[i]));
+  });
+  InequalityForm<Scalar> form{Lmi<Scalar>(count), from_triplets(matrix.cols(), count, entries)};
+
+  entries.clear();
+  std::vector<Scalar> distances;
+  for (int j = 0; j < matrix.cols(); ++j) {
+    for (const Scalar bound : {body.lower()(j), body.upper()(j)}) {
+      if (std::isinf(bound)) continue;
+      entries.emplace_back(std::ssize(distances), j, bound < 0 ? 1 : -1);
+      distances.push_back(std::abs(bound));
+    }
+  }
+  const Index walls = std::ssize(distances);
+  if (walls == 0) return form;
+  form.walls.add_block({walls, true, Eigen::Map<Vector<Scalar>>(distances.data(), walls),
+                        from_triplets(walls, matrix.cols(), entries) * form.basis});
+  return form;
 }
 
 }  // namespace convexwalk::detail::crhmc

@@ -110,6 +110,7 @@ class Chains {
     position.metric().shape_noise(noise);
   }
 
+  LaneSet last_accepted() const { return last_accepted_; }
   Field<Scalar>& momentum() { return p_; }
 
   /// To be called when the metric or the position was changed from outside.
@@ -128,7 +129,7 @@ class Chains {
       if (streams_[k].uniform() < chance) accepted |= only_lane(k);
       total += chance;
     }
-    commit(accepted);
+    commit(last_accepted_ = accepted);
     work.steps += std::popcount(counted_);
     work.rejections += std::popcount(counted_ & ~accepted);
     work.mishaps += std::popcount(counted_ & ~arrived);
@@ -142,6 +143,7 @@ class Chains {
 
   Integrator<Scalar> integrator_;
   LaneSet counted_;
+  LaneSet last_accepted_ = 0;
   std::vector<Random> streams_;
   UndoableField<Scalar> p_;  // goes back to the reverse of the trajectory's first momentum
   Field<Scalar> u_;

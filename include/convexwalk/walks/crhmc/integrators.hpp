@@ -43,7 +43,7 @@ using Integrator = LaneSet (*)(const GeodesicStep<Scalar>&);
 /// energy of a variable near its wall exactly.
 struct ImplicitMidpoint {
   template <Real Scalar>
-  static detail::crhmc::LaneSet advance(const detail::crhmc::GeodesicStep<Scalar>& step) {
+  static detail::LaneSet advance(const detail::crhmc::GeodesicStep<Scalar>& step) {
     const auto h = step.size;
     const detail::crhmc::ImplicitStep<Scalar> middle{step.x, h / 2, h / 4, 1 / h};
     const auto solved = step.metric.solve(middle, step.p, step.u, step.lanes);
@@ -57,7 +57,7 @@ struct ImplicitMidpoint {
 /// Calderhead 2011).
 struct GeneralizedLeapfrog {
   template <Real Scalar>
-  static detail::crhmc::LaneSet advance(const detail::crhmc::GeodesicStep<Scalar>& step) {
+  static detail::LaneSet advance(const detail::crhmc::GeodesicStep<Scalar>& step) {
     const auto h = step.size;
     const detail::crhmc::ImplicitStep<Scalar> start{.base = step.x, .bend = h / 4};
     auto solved = step.metric.solve(start, step.p, step.u, step.lanes);
@@ -74,7 +74,7 @@ struct GeneralizedLeapfrog {
 
 template <class Policy>
 concept CrhmcIntegrator = requires(const detail::crhmc::GeodesicStep<double>& step) {
-  { Policy::advance(step) } -> std::same_as<detail::crhmc::LaneSet>;
+  { Policy::advance(step) } -> std::same_as<detail::LaneSet>;
 };
 
 }  // namespace convexwalk

@@ -86,9 +86,9 @@ class BarrierBlock {
 
   View whitened() { return {whitened_.data(), std::ssize(variables_), length_}; }
 
-  /// `mixed` is the block's part of g^-1 times whitened(). Adds to the gradient of V, and writes each term's rate.
-  void add_volume_gradient(const View& mixed, Field<Scalar>& gradient, Pack* rates) {
-    const View rows = whitened();
+  /// `rows` is whitened() in any basis of the variables, and `mixed` is g^-1 in that basis times `rows`. Adds to the
+  /// gradient of V, and writes each term's rate.
+  void add_volume_gradient(const View& rows, const View& mixed, Field<Scalar>& gradient, Pack* rates) {
     Field<Scalar>& q = change_;
     std::ranges::fill(q, Pack{});
     if (data_->diagonal) {
@@ -106,7 +106,9 @@ class BarrierBlock {
         for (Index e = 0; e < length_; ++e) q[e] += slack_[e];
       }
     }
-    for (Index a = 0; a < rows.rows; ++a) gradient[variables_[a]] -= dot(&rows(a, 0), q.data(), length_);
+    for (Index a = 0; a < std::ssize(variables_); ++a) {
+      gradient[variables_[a]] -= dot(&whitened_[a * length_], q.data(), length_);
+    }
   }
 
   /// out += linear g u + quadratic Dg[u, u], after `move_to`.

@@ -1,6 +1,10 @@
 // The metric of the log-det barrier on a spectrahedron, summed over its blocks. There are no equations, so G = g^-1.
 // An implicit step is solved by u <- u + g0^-1 (p - g(y) u + bend Dg(y)[u, u]), which factors only the slack at y.
 // Aitken's relaxation scales the correction, since g(y) can be over twice g0, where the plain iteration diverges.
+//
+// g is a Gram matrix, so it has the square of the body's condition number. Once that costs too many digits, T g T' is
+// formed in its place, from T times the B_i, where T is lower triangular and makes it about the identity. The walk is
+// the same, since it does not depend on the basis.
 #pragma once
 
 #include <convexwalk/linalg/crhmc_cholesky.hpp>
@@ -9,6 +13,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 #include <vector>
 
 namespace convexwalk::detail::crhmc {
@@ -26,14 +31,15 @@ class LmiMetric final : public Metric<Scalar> {
         variances_(size_),
         point_(size_),
         residual_(size_),
-        correction_(size_) {
+        correction_(size_),
+        square_(size_ * size_),
+        everyone_(size_) {
     for (const LmiBlock<Scalar>& data : lmi.blocks()) {
       const BarrierBlock<Scalar>& block = blocks_.emplace_back(data);
-      const std::size_t count = block.variables().size();
       rates_.resize(rates_.size() + block.terms());
-      square_.resize(std::max(square_.size(), count * count));
-      mixed_.resize(std::max(mixed_.size(), count * block.length()));
+      mixed_.resize(std::max(mixed_.size(), block.variables().size() * block.length()));
     }
+    std::iota(everyone_.begin(), everyone_.end(), 0);
   }
 
   std::unique_ptr<Metric<Scalar>> clone() const override { return std::make_unique<LmiMetric>(*this); }
@@ -49,24 +55,14 @@ class LmiMetric final : public Metric<Scalar> {
     stiffness_ = tuning.stiffness;
     const Scalar* weights = tuning.weights.data();
     for (auto& block : blocks_) block.tune(tuning.origin, std::exchange(weights, weights + block.terms()));
+    for (int round = 0; round < 4 && improve_basis();) ++round;
   }
 
   Index dimension() const override { return size_; }
 
   LaneSet move_to(const Field<Scalar>& x, Field<Scalar>& gradient) override {
-    Pack* metric = factor_.clear();
-    for (Index i = 0; i < size_; ++i) metric[place(i, i)] = broadcast(stiffness_(i));
-    LaneSet usable = all_lanes<Scalar>;
-    for (auto& block : blocks_) {
-      usable &= block.move_to(x);
-      const View rows = block.whiten();
-      const View share{square_.data(), rows.rows, rows.rows};
-      multiply(rows, rows.transposed(), share, Part::lower);
-      for (Index a = 0; a < rows.rows; ++a) {
-        for (Index b = 0; b <= a; ++b) metric[place(block.variables()[a], block.variables()[b])] += share(a, b);
-      }
-    }
-    usable &= factor_.factorize();
+    const LaneSet inside = assemble(x, factor_.clear());
+    const LaneSet usable = inside & factor_.factorize();
     write_gradient(factor_.selected_inverse(), gradient);
     return usable;
   }
@@ -83,11 +79,21 @@ class LmiMetric final : public Metric<Scalar> {
     return -sum.total() / 2;
   }
 
-  void shape_noise(Field<Scalar>& noise) const override { factor_.multiply_by_root(noise.data()); }
+  void shape_noise(Field<Scalar>& noise) const override {
+    factor_.multiply_by_root(noise.data());
+    for (Index i = 0; i < size_ && turned(); ++i) {
+      noise[i] = (noise[i] - dot(&turn_[i * size_], noise.data(), i)) / turn_[i * size_ + i];
+    }
+  }
 
   void velocity(Field<Scalar>& p, Field<Scalar>& u) override {
     u = p;
+    for (Index i = 0; i < size_ && turned(); ++i) u[i] = dot(&turn_[i * size_], p.data(), i + 1);
     factor_.solve(u.data());
+    for (Index i = 0; i < size_ && turned(); ++i) {
+      const Pack value = std::exchange(u[i], Pack{});
+      for (Index j = 0; j <= i; ++j) u[j] += turn_[i * size_ + j] * value;
+    }
   }
 
   LaneSet solve(const ImplicitStep<Scalar>& step, Field<Scalar>& p, Field<Scalar>& u, LaneSet lanes) override {
@@ -128,21 +134,99 @@ class LmiMetric final : public Metric<Scalar> {
  private:
   int place(Index i, Index j) const { return factor_.layout().place(static_cast<int>(i), static_cast<int>(j)); }
 
+  bool turned() const { return !turn_.empty(); }
+  View square(Field<Scalar>& entries) const { return {entries.data(), size_, size_}; }
+
+  /// The whitened matrices of block k in the basis of the factor, and the rows of the factor that they belong to.
+  View rows_of(std::size_t k) {
+    return turned() ? View{turned_[k].data(), size_, blocks_[k].length()} : blocks_[k].whitened();
+  }
+  const std::vector<Index>& indices_of(std::size_t k) const { return turned() ? everyone_ : blocks_[k].variables(); }
+
+  /// Adds the lower triangle of T g T' to `metric`. Returns the lanes in which x is inside.
+  LaneSet assemble(const Field<Scalar>& x, Pack* metric) {
+    if (turned()) std::ranges::copy(turned_stiffness_, metric);
+    for (Index i = 0; i < size_ && !turned(); ++i) metric[place(i, i)] = broadcast(stiffness_(i));
+    LaneSet inside = all_lanes<Scalar>;
+    for (std::size_t k = 0; k < blocks_.size(); ++k) {
+      inside &= blocks_[k].move_to(x);
+      const View own = blocks_[k].whiten();
+      const View rows = rows_of(k);
+      if (turned()) {
+        const View part{square_.data(), size_, own.rows};
+        for (Index i = 0; i < size_; ++i) {
+          for (Index a = 0; a < own.rows; ++a) part(i, a) = turn_[i * size_ + blocks_[k].variables()[a]];
+        }
+        multiply(part, own, rows);
+      }
+      const View share{square_.data(), rows.rows, rows.rows};
+      multiply(rows, rows.transposed(), share, Part::lower);
+      for_each_pair(indices_of(k), [&](Index a, Index b, int at) { metric[at] += share(a, b); });
+    }
+    return inside;
+  }
+
+  template <class Visit>
+  void for_each_pair(const std::vector<Index>& indices, const Visit& visit) const {
+    for (Index b = 0; b < std::ssize(indices); ++b) {
+      for (Index a = b; a < std::ssize(indices); ++a) visit(a, b, place(indices[a], indices[b]));
+    }
+  }
+
+  /// If a pivot at the origin keeps too few digits, multiplies T by the inverse factor and returns true. A ridge keeps
+  /// that factor finite, so a body that is thinner still takes another round.
+  bool improve_basis() {
+    if (turned()) turn_stiffness();
+    Pack* metric = factor_.clear();
+    if (assemble(Field<Scalar>(size_), metric) == 0) return false;
+    const View matrix = square(square_);
+    const Scalar ridge = 10 * static_cast<Scalar>(size_) * epsilon<Scalar>;
+    for_each_pair(everyone_, [&](Index a, Index b, int at) { matrix(a, b) = metric[at] * (a == b ? 1 + ridge : 1); });
+    Field<Scalar> root(size_ * size_);
+    if (inverse_root(matrix, square(root)) == 0) return false;
+    Scalar loss = 0;  // the largest diagonal entry of the inverse, were that of the matrix 1
+    for (Index j = 0; j < size_; ++j) {
+      Scalar sum = 0;
+      for (Index i = j; i < size_; ++i) sum += lane(root[i * size_ + j] * root[i * size_ + j], 0);
+      loss = std::max(loss, sum * lane(metric[place(j, j)], 0));
+    }
+    if (!(loss > std::pow(epsilon<Scalar>, Scalar(-0.45)))) return false;
+    if (turned()) multiply(square(root), square(turn_), matrix);
+    turn_ = turned() ? square_ : root;
+    turned_.resize(blocks_.size());
+    for (std::size_t k = 0; k < blocks_.size(); ++k) {
+      turned_[k].resize(size_ * blocks_[k].length());
+      mixed_.resize(std::max(mixed_.size(), std::max<std::size_t>(turned_[k].size(), size_ * size_)));
+    }
+    turn_stiffness();
+    return true;
+  }
+
+  void turn_stiffness() {
+    Field<Scalar> scaled = turn_;
+    for (Index e = 0; e < size_ * size_; ++e) scaled[e] *= stiffness_(e % size_);
+    multiply(square(scaled), square(turn_).transposed(), square(square_), Part::lower);
+    turned_stiffness_.resize(factor_.layout().rows.size());
+    for_each_pair(everyone_, [&](Index a, Index b, int at) { turned_stiffness_[at] = square_[a * size_ + b]; });
+  }
+
   void write_gradient(const Pack* inverse, Field<Scalar>& gradient) {
     std::ranges::fill(gradient, Pack{});
-    for (Index i = 0; i < size_; ++i) variances_[i] = inverse[place(i, i)];
     Pack* rates = rates_.data();
-    for (auto& block : blocks_) {
-      const View rows = block.whitened();
+    for (std::size_t k = 0; k < blocks_.size(); ++k) {
+      const View rows = rows_of(k);
       const View part{square_.data(), rows.rows, rows.rows};
       const View mixed{mixed_.data(), rows.rows, rows.columns};
-      for (Index a = 0; a < rows.rows; ++a) {
-        for (Index b = 0; b <= a; ++b) {
-          part(a, b) = part(b, a) = inverse[place(block.variables()[a], block.variables()[b])];
-        }
-      }
+      for_each_pair(indices_of(k), [&](Index a, Index b, int at) { part(a, b) = part(b, a) = inverse[at]; });
       multiply(part, rows, mixed);
-      block.add_volume_gradient(mixed, gradient, std::exchange(rates, rates + block.terms()));
+      blocks_[k].add_volume_gradient(rows, mixed, gradient, std::exchange(rates, rates + blocks_[k].terms()));
+    }
+    for (Index i = 0; i < size_; ++i) variances_[i] = turned() ? Pack{} : inverse[place(i, i)];
+    if (!turned()) return;
+    // The last block has left the whole inverse in square_.
+    multiply(square(square_), square(turn_), square(mixed_));
+    for (Index i = 0; i < size_; ++i) {
+      for (Index j = 0; j <= i; ++j) variances_[j] += turn_[i * size_ + j] * mixed_[i * size_ + j];
     }
   }
 
@@ -169,6 +253,10 @@ class LmiMetric final : public Metric<Scalar> {
   Field<Scalar> correction_;
   Field<Scalar> square_;
   Field<Scalar> mixed_;
+  std::vector<Index> everyone_;        // 0, ..., size_ - 1
+  Field<Scalar> turn_;                 // T by rows; empty for the identity
+  Field<Scalar> turned_stiffness_;     // laid out like the factor
+  std::vector<Field<Scalar>> turned_;  // T times each block's whitened matrices
 };
 
 }  // namespace convexwalk::detail::crhmc

@@ -1,5 +1,6 @@
-// The two-sided barrier on {A x = b, l <= x <= u}: g is diagonal, g_j = w_j / (x_j - l_j)^2 + w'_j / (u_j - x_j)^2 +
-// e_j.
+// The two-sided barrier on {A x = b, l <= x <= u}: g is diagonal, with
+//
+//   g_j = w_j / (x_j - l_j)^2 + w'_j / (u_j - x_j)^2 + e_j.
 //
 // With the leverage scores s_j of A g^-1/2, the freedom of variable j is t_j = 1 - s_j = g_j G_jj, and the gradient
 // of V is t_j g_j' / 2 g_j.

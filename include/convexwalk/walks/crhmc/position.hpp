@@ -60,9 +60,9 @@ class Position {
     return settle();
   }
 
-  /// Evaluates and commits all lanes. One that fails joins one that does not; false if there is none.
-  bool settle() {
-    LaneSet usable = evaluate(all_lanes<Scalar>);
+  /// Evaluates and commits all lanes. One that fails or is not in `keep` joins another; false if there is none.
+  bool settle(LaneSet keep = all_lanes<Scalar>) {
+    LaneSet usable = keep == all_lanes<Scalar> ? evaluate(keep) : keep;
     if (usable != 0 && usable != all_lanes<Scalar>) {
       const auto kept = indicator<Scalar>(usable) > 0;
       for (Pack& entry : x) entry = kept ? entry : broadcast<Scalar>(lane(entry, std::countr_zero(usable)));

@@ -12,9 +12,9 @@ namespace convexwalk::detail::crhmc {
 
 enum class Centring : std::uint8_t { done, stopped, diverged, singular };
 
-/// The length in the metric of the gradient of f, at the first chain.
+/// The temperature at which f pulls on the first chain about as hard as its momentum pushes.
 template <Real Scalar>
-Scalar pull(const Position<Scalar>& position) {
+Scalar balanced_temperature(const Position<Scalar>& position) {
   Vector<Scalar> slope = Vector<Scalar>::Zero(position.size());
   if (position.potential().curved) {
     Vector<Scalar> point;
@@ -26,7 +26,8 @@ Scalar pull(const Position<Scalar>& position) {
   Field<Scalar> u(position.size());
   write_lane(p, 0, slope);
   position.metric().velocity(p, u);
-  return std::sqrt(std::max(Scalar(0), lane(dot(p.data(), u.data(), position.size()), 0)));
+  const Scalar square = std::max(Scalar(0), lane(dot(p.data(), u.data(), position.size()), 0));
+  return std::sqrt(square / static_cast<Scalar>(position.metric().dimension() + 1));
 }
 
 template <Real Scalar>
@@ -64,9 +65,10 @@ Centring centre(Chains<Scalar>& chains, Tuner<Scalar>& tuner, Scalar horizon, co
   if (!position.tune(tuner.tuning())) return Centring::singular;
   const Scalar temperature = position.temperature;
   const auto dimension = static_cast<Scalar>(position.metric().dimension());
-  position.temperature = std::max(temperature, pull(position) / std::sqrt(dimension + 1));
+  bool cooling = false;
   for (int round = 0, calm_rounds = 0; round < 500; ++round) {
     if (stop && stop()) return Centring::stopped;
+    if (!cooling) position.temperature = std::max(temperature, balanced_temperature(position));
     tuner.observe(chains);
     if (!tuner.retune(chains) && !position.settle()) return Centring::singular;
     if (max_abs(position.origin()) > horizon || std::sqrt(max_abs(tuner.variances())) > horizon) {
@@ -79,7 +81,9 @@ Centring centre(Chains<Scalar>& chains, Tuner<Scalar>& tuner, Scalar horizon, co
     calm_rounds = calm ? calm_rounds + 1 : 0;
     const bool near = descent.decrement < 1 + dimension / 4 || calm_rounds > 20;
     if (position.temperature == temperature && calm && near) return Centring::done;
-    if (near && descent.pace < 1) position.temperature = std::max(temperature, position.temperature / 2);
+    if (!near || descent.pace > 1) continue;
+    cooling = true;
+    position.temperature = std::max(temperature, position.temperature / 2);
   }
   position.temperature = temperature;
   return position.settle() ? Centring::done : Centring::singular;
@@ -98,7 +102,8 @@ class WarmUp {
       trajectory.leniency = done_ < 6 ? 1 + static_cast<double>(chains.position.metric().dimension()) / 20 : 0;
       const std::optional<double> acceptance = chains.advance(trajectory, stop);
       if (!acceptance) return false;
-      adapt_step(trajectory, *acceptance, 0.87, done_ < last_window_end ? 0.5 : 0.25);
+      // Refusals cluster near the walls and hold a chain there, so a high acceptance pays for its shorter step.
+      adapt_step(trajectory, *acceptance, 0.93, done_ < last_window_end ? 0.7 : 0.35);
       if (done_ >= length - averaged) log_steps_ += std::log(trajectory.step);
       if (done_ >= last_window_end) continue;
       tuner_.observe(chains);
