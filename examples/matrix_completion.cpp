@@ -21,7 +21,7 @@ using support::number_text;
 
 struct Request {
   std::string file;
-  std::vector<std::string> columns = {"1", "2", "3"};
+  std::vector<std::string> columns;
   std::optional<double> radius;
   std::optional<double> holdout;
   std::optional<std::string> user;
@@ -37,11 +37,24 @@ struct Ratings {
   std::vector<cw::Rating<>> held_out;
 };
 
+/// Any numbers would pass for labels, so only the header can show that the columns come in another order.
+void require_usual_order(const std::vector<std::string>& names) {
+  for (std::size_t k = 0; k < 3; ++k) {
+    const std::string name = cw::detail::io::lower_case(names[k]);
+    const bool rating = name == "rating" || name == "score" || name == "stars";
+    const bool user = name == "user" || (name.starts_with("user") && name.ends_with("id"));
+    const bool misplaced = (rating && k != 2) || (user && k != 0) || name == "timestamp";
+    cw::detail::require(!misplaced, "column ", k + 1, " is named ", name,
+                        "; name the columns of user, item and rating with --columns");
+  }
+}
+
 Ratings read_ratings(const Request& request) {
-  const auto& columns = request.columns;
+  const auto columns = request.columns.empty() ? std::vector<std::string>{"1", "2", "3"} : request.columns;
   cw::Table<> table =
       cw::read_csv(request.file, {.warn = support::warn, .keep = columns, .text = {columns[0], columns[1]}});
   cw::detail::require(table.labels[2].empty() && table.names[0] != table.names[1], "--columns names a column twice");
+  if (request.columns.empty()) require_usual_order(table.names);
   Ratings ratings{std::move(table.labels[0]), std::move(table.labels[1]), {}, {}};
   ratings.fitted.reserve(table.values.cols());
   for (Index k = 0; k < table.values.cols(); ++k) {
@@ -169,6 +182,7 @@ int main(int argc, char** argv) {
   app.add_option("--columns", request.columns, "The columns of user, item and rating, by name or number")
       ->delimiter(',')
       ->expected(3)
+      ->default_str("1,2,3")
       ->allow_extra_args(false);
   app.add_option("--radius", request.radius, "The nuclear norm; by default 0.4 deviations times sqrt(users items)");
   app.add_option("--tolerance", request.options.tolerance, "The gap to reach, relative to the objective");

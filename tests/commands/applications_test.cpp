@@ -51,6 +51,7 @@ TEST_CASE("matrix_completion takes labels, and recommends what similar users lik
   CHECK(answer["predictions"][1]["rating"].get<double>() < 2);
   check_refused(with("dee"), "no user dee");
   check_refused({"matrix_completion", file}, "not a finite number");
+  check_refused({"matrix_completion", folder.write("turned.csv", "rating,item,userId\n4,1,1\n")}, "--columns");
   check_refused({"matrix_completion", "--holdout", "1"}, "--holdout");
 }
 

@@ -99,7 +99,7 @@ class Cvar {
       const Scalar surplus = raw.max(Scalar(0)).min(Scalar(1)).sum() - count;
       if (std::abs(surplus) <= 16 * detail::epsilon<Scalar> * count) break;
       (surplus < 0 ? low : high) = shift;
-      shift -= surplus / Scalar(std::max<Index>(1, (raw > 0 && raw < 1).count()));
+      shift -= surplus / Scalar(std::max<Index>(1, ((raw - Scalar(0.5)).abs() < Scalar(0.5)).count()));
       if (!(shift > low && shift < high)) shift = (low + high) / 2;
     }
     excess = (excess.array() + shift).max(Scalar(0)).min(Scalar(1));
