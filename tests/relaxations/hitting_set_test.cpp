@@ -80,13 +80,29 @@ TEST_CASE("one randomized rounding stays within ln m + 2 of the relaxation on av
     CHECK(best.bound == Approx(problem.costs.dot(best.fractional)));
     double mean = 0;
     for (std::uint64_t trial = 0; trial < 20; ++trial) {
-      const auto single = hitting_set(problem, {.seed = trial, .trials = 1});
+      const auto single = hitting_set(problem, {.seed = trial, .trials = 1, .improvement_steps = 0});
       check_answer(problem, single, optimum);
       mean += single.rounded / 20;
     }
     CHECK(mean <= (std::log(24) + 2) * best.bound + 1e-9);
     CHECK(best.objective <= mean + 1e-9);
   }
+}
+
+TEST_CASE("exchanges take one rounding to the optimum of a small problem") {
+  int improved = 0;
+  for (int seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    const auto problem = random_problem(seed);
+    const double optimum = least_cost(problem);
+    const auto plain = hitting_set(problem, {.trials = 1, .improvement_steps = 0});
+    const auto answer = hitting_set(problem, {.trials = 1});
+    check_answer(problem, answer, optimum);
+    CHECK(answer.rounded == plain.rounded);
+    CHECK(answer.objective == Approx(optimum));
+    improved += answer.objective < plain.objective ? 1 : 0;
+  }
+  CHECK(improved > 5);
 }
 
 TEST_CASE("vertex cover and set cover are hitting sets") {

@@ -15,6 +15,7 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -23,12 +24,13 @@ namespace convexwalk {
 enum class HittingSetMethod : std::uint8_t { threshold, randomized, primal_dual };
 
 struct HittingSetOptions {
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 1;
   double time_limit = infinity<>;
   std::int64_t iteration_limit = 100'000'000;  ///< pivots of the default solver
   ProgressCallback progress{};
   HittingSetMethod method = HittingSetMethod::randomized;
-  int trials = 500;  ///< of randomized rounding; the best is kept
+  int trials = 500;              ///< of randomized rounding; the best is kept
+  int improvement_steps = 2000;  ///< after randomized rounding: exchanges of a few elements; 0 turns them off
 };
 
 /// `rounded` is the cost before redundant elements were removed.
@@ -130,9 +132,23 @@ class Hitter {
     return bound;
   }
 
-  /// Removes redundant elements, the last taken first, offers the rest to `best`, and starts anew.
+  /// Takes all but a few of `elements`, and hits each set that is left by its best bargain (Jacobs and Brusco 1995).
+  void take_with_exchanges(const std::vector<Index>& elements, Random& random) {
+    const double dropped = std::min(0.3, 8 / static_cast<double>(elements.size()));
+    for (const Index j : elements) {
+      if (random.uniform() > dropped) take(j);
+    }
+    const Index m = std::ssize(sets_);
+    for (Index i = random.index(m); unhit_ > 0; i = (i + 1) % m) {
+      if (hits_[i] == 0) take(best_bargain(sets_[i]));
+    }
+  }
+
+  Scalar taken_cost() const { return total_cost(costs_, taken_); }
+
+  /// Removes redundant elements, the last taken first, offers the rest to `best`, and starts anew. A tie replaces
+  /// `best`, so that exchanges can cross a plateau.
   void finish(HittingSetSolution<Scalar>& best) {
-    best.rounded = std::min(best.rounded, total_cost(costs_, taken_));
     for (auto element = taken_.rbegin(); element != taken_.rend(); ++element) {
       if (has_set_hit(*element, 1)) continue;
       for (const Index i : sets_of_[*element]) --hits_[i];
@@ -140,7 +156,7 @@ class Hitter {
     }
     std::erase(taken_, -1);
     std::ranges::sort(taken_);
-    if (const Scalar cost = total_cost(costs_, taken_); cost < best.objective) {
+    if (const Scalar cost = taken_cost(); cost <= best.objective) {
       best.objective = cost;
       best.elements = taken_;
     }
@@ -152,6 +168,19 @@ class Hitter {
  private:
   bool has_set_hit(Index element, int times) const {
     return std::ranges::any_of(sets_of_[element], [&](Index i) { return hits_[i] == times; });
+  }
+
+  /// The element of an unhit set with the least cost for each set that it would newly hit.
+  Index best_bargain(const std::vector<Index>& set) const {
+    Index best = set.front();
+    Scalar least = infinity<Scalar>;
+    for (const Index j : set) {
+      if (costs_(j) >= least * static_cast<Scalar>(std::min<Index>(unhit_, std::ssize(sets_of_[j])))) continue;
+      const auto gain = std::ranges::count_if(sets_of_[j], [&](Index i) { return hits_[i] == 0; });
+      const Scalar price = costs_(j) / static_cast<Scalar>(gain);
+      if (price < least) std::tie(best, least) = std::pair(j, price);
+    }
+    return best;
   }
 
   void take(Index element) {
@@ -191,6 +220,8 @@ HittingSetSolution<Scalar> hitting_set(const HittingSetProblem<Scalar>& problem,
   namespace relaxing = detail::relaxing;
   problem.validate();
   detail::require(options.trials > 0, "trials must be positive, got ", options.trials);
+  detail::require(options.improvement_steps >= 0, "improvement_steps must not be negative, got ",
+                  options.improvement_steps);
   const detail::Monitor monitor(options);
   relaxing::Hitter<Scalar> hitter(problem);
   HittingSetSolution<Scalar> best{{.objective = infinity<Scalar>, .rounded = infinity<Scalar>}};
@@ -211,9 +242,15 @@ HittingSetSolution<Scalar> hitting_set(const HittingSetProblem<Scalar>& problem,
     randomized ? hitter.take_at_random(best.fractional, support, random)
                : hitter.take_above_threshold(best.fractional, support);
     best.bound = std::max(best.bound, hitter.take_by_duals());
+    best.rounded = std::min(best.rounded, hitter.taken_cost());
     hitter.finish(best);
     if (!randomized || relaxing::meets_bound(best.objective, best.bound, whole)) break;
     if (!relaxing::may_continue(monitor, reached)) break;
+  }
+  for (int step = 0; randomized && step < options.improvement_steps; ++step) {
+    if (relaxing::meets_bound(best.objective, best.bound, whole) || !relaxing::may_continue(monitor, reached)) break;
+    hitter.take_with_exchanges(best.elements, random);
+    hitter.finish(best);
   }
   relaxing::conclude(best, reached, whole, monitor);
   return best;

@@ -23,7 +23,7 @@ namespace convexwalk {
 
 struct MaxCutOptions {
   double tolerance = 1e-4;  ///< the relative gap to prove between the vectors' value and the bound
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 1;
   double time_limit = infinity<>;
   std::int64_t iteration_limit = 100'000;  ///< sweeps of the low-rank method
   ProgressCallback progress{};

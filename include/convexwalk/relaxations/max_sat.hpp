@@ -15,7 +15,7 @@
 namespace convexwalk {
 
 struct MaxSatOptions {
-  std::uint64_t seed = 0;
+  std::uint64_t seed = 1;
   double time_limit = infinity<>;
   std::int64_t iteration_limit = 100'000'000;  ///< pivots of the default solver
   ProgressCallback progress{};

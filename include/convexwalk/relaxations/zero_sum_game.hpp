@@ -21,7 +21,7 @@ namespace detail::relaxing {
 /// The nearest thing to `weights` that is a mix. Without any weight it is uniform.
 template <Real Scalar>
 Vector<Scalar> as_mix(const Vector<Scalar>& weights, Index size) {
-  Vector<Scalar> mix = weights.cwiseMax(0);
+  Vector<Scalar> mix = weights.unaryExpr([](Scalar weight) { return weight > 0 ? weight : 0; });
   if (!(mix.sum() > 0)) mix.setOnes(size);
   return mix / mix.sum();
 }
