@@ -1,0 +1,98 @@
+#include <convexwalk/deterministic/interior_point.hpp>
+#include <convexwalk/deterministic/polish.hpp>
+#include <convexwalk/relaxations/graph_programs.hpp>
+#include <convexwalk/relaxations/hitting_set.hpp>
+#include <convexwalk/relaxations/zero_sum_game.hpp>
+#include <convexwalk/solvers/anneal.hpp>
+#include <convexwalk/solvers/cutting_plane.hpp>
+
+#include <doctest/doctest.h>
+
+#include "support/planted_programs.hpp"
+#include "support/small_graphs.hpp"
+
+namespace agreement_test {
+using namespace convexwalk;
+using doctest::Approx;
+
+struct Method {
+  std::string name;
+  RelaxationSolver<LinearProgram<>> solve;
+};
+
+const std::vector<Method> methods{{"simplex", [](const auto& program) -> Solution<> { return simplex(program); }},
+                                  {"interior_point", [](const auto& program) { return interior_point(program); }},
+                                  {"anneal", [](const auto& program) { return anneal(program); }},
+                                  {"cutting_plane", [](const auto& program) { return cutting_plane(program); }}};
+
+void check_all_methods(const LinearProgram<>& program, Status status, double optimum) {
+  for (const Method& method : methods) {
+    CAPTURE(method.name);
+    const Solution<> solution = method.solve(program);
+    CHECK(solution.status == status);
+    if (solution.status != status) continue;
+    CHECK(verify_certificate(program, solution));
+    if (status != Status::optimal) continue;
+    CHECK(relative_gap(solution.objective, optimum) <= 2e-6);
+    CHECK(relative_gap(polish(program, solution).objective, optimum) <= 1e-9);
+  }
+}
+
+TEST_CASE("four methods find what was planted in degenerate, infeasible and unbounded programs") {
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {
+    for (int seed = 0; seed < 150; ++seed) {
+      CAPTURE(seed);
+      const planted::Case known = planted::make(status, 1 + seed % 11, 1 + seed % 13, seed);
+      check_all_methods(known.program, status, known.optimum);
+    }
+  }
+}
+
+TEST_CASE("four methods agree on programs in odd units") {
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {
+    for (int seed = 0; seed < 50; ++seed) {
+      CAPTURE(seed);
+      const planted::Case known = planted::make(status, 2 + seed % 7, 2 + seed % 9, seed);
+      check_all_methods(planted::in_odd_units(known.program, 2, seed), status, known.optimum);
+    }
+  }
+}
+
+TEST_CASE("four methods agree where nothing was planted") {
+  std::array<int, 8> seen{};
+  for (int seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const Index n = 2 + seed % 6;
+    const Matrix<> a = random.normal_matrix(n, n);
+    const Vector<> b = random.normal_vector(n);
+    const LinearProgram<> program = planted::textbook(a, b, random.normal_vector(n));
+    const auto vertex = simplex(program);
+    ++seen[static_cast<int>(vertex.status)];
+    check_all_methods(program, vertex.status, vertex.objective);
+  }
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded})
+    CHECK(seen[static_cast<int>(status)] > 10);
+}
+
+TEST_CASE("every method serves the linear relaxations") {
+  Random random(1);
+  const WeightedGraph<> graph = small_graphs::random_graph(7, 20, random);
+  const auto cover = vertex_cover_problem(small_graphs::cycle(5), Vector<>::Ones(5));
+  for (const Method& method : methods) {
+    CAPTURE(method.name);
+    const auto hit = hitting_set(cover, {.method = HittingSetMethod::threshold}, method.solve);
+    CHECK(hit.bound == Approx(2.5));
+    CHECK(hit.rounded <= 5);
+    CHECK(hit.objective == 3);
+    const auto game = zero_sum_game(Matrix<>{{3, -1}, {-2, 1}}, method.solve);
+    CHECK(game.status == Status::optimal);
+    CHECK(game.objective == Approx(1.0 / 7));
+    CHECK(bipartite_matching(small_graphs::cycle(6), method.solve).objective == 3);
+    const auto flow = max_flow(graph, 0, 6, method.solve);
+    CHECK(flow.status == Status::optimal);
+    CHECK(flow.bound == max_flow(graph, 0, 6).bound);
+  }
+}
+
+}  // namespace agreement_test
