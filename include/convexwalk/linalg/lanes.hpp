@@ -13,6 +13,13 @@
 #define CONVEXWALK_UNROLL
 #endif
 
+// Before a loop of a few turns, where unrolling costs more than it saves.
+#ifdef __GNUC__
+#define CONVEXWALK_SHORT_LOOP _Pragma("GCC unroll 1")
+#else
+#define CONVEXWALK_SHORT_LOOP
+#endif
+
 namespace convexwalk::detail {
 
 #if defined(__AVX512F__)

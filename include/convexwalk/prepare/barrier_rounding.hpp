@@ -56,13 +56,13 @@ class BarrierRounding {
   static constexpr int most_iterations = 600;
 
   Scalar potential_at(const Vector<Scalar>& z) const {
-    return potential_->linear.dot(z) + (potential_->root.rows() > 0 ? (potential_->root * z).squaredNorm() / 2 : 0);
+    return potential_->linear.dot(z) + (potential_->root.rows() > 0 ? times(potential_->root, z).squaredNorm() / 2 : 0);
   }
 
   void set_first_weight(const Barrier<Scalar>& barrier) {
     Matrix<Scalar> hessian = barrier.hessian;
-    if (potential_->root.rows() > 0) hessian += potential_->root.transpose() * potential_->root;
-    const Vector<Scalar> pull = raised_cholesky(std::move(hessian)).matrixL().solve(potential_->linear);
+    if (potential_->root.rows() > 0) hessian += lower_gram(potential_->root);
+    const Vector<Scalar> pull = times(raised_cholesky(std::move(hessian)).inverse, potential_->linear);
     weight_ = 1 / std::max(Scalar(1), pull.norm());
   }
 
@@ -71,20 +71,19 @@ class BarrierRounding {
     Matrix<Scalar> hessian = barrier.hessian;
     Vector<Scalar> pull = potential_->linear;
     if (potential_->root.rows() > 0) {
-      const Matrix<Scalar> root = potential_->root * frame_.axes;
-      hessian += weight_ * Matrix<Scalar>(root.transpose() * root);
-      pull += potential_->root.transpose() * Vector<Scalar>(potential_->root * frame_.centre);
+      hessian += weight_ * lower_gram(product<Scalar>(strided(potential_->root), strided(frame_.axes)));
+      pull += transposed_times(potential_->root, times(potential_->root, frame_.centre));
     }
-    const Vector<Scalar> gradient = barrier.gradient + weight_ * Vector<Scalar>(frame_.axes.transpose() * pull);
-    const Eigen::LLT<Matrix<Scalar>> factor = raised_cholesky(std::move(hessian));
-    factor.matrixU().template solveInPlace<Eigen::OnTheRight>(frame_.axes);
-    return -Vector<Scalar>(factor.matrixL().solve(gradient));
+    const Vector<Scalar> gradient = barrier.gradient + weight_ * transposed_times(frame_.axes, pull);
+    const CholeskyPair<Scalar> factor = raised_cholesky(std::move(hessian));
+    whiten_rows(frame_.axes, factor);
+    return -times(factor.inverse, gradient);
   }
 
   /// Shortens the step until it descends. The damped step, 1 / (1 + decrement), always does in exact arithmetic.
   std::optional<Barrier<Scalar>> advance(const Barrier<Scalar>& barrier, const Vector<Scalar>& newton) {
     const Vector<Scalar> from = frame_.centre;
-    const Vector<Scalar> move = frame_.axes * newton;
+    const Vector<Scalar> move = times(frame_.axes, newton);
     const Scalar damped = 1 / (1 + newton.norm());
     for (Scalar length = 1;; length = std::max(damped, length / 3)) {
       frame_.centre = from + length * move;

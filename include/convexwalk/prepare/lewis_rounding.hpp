@@ -38,9 +38,9 @@ class LewisRounding {
       if (const std::optional<Status> stop = monitor.poll()) return {.stop = stop};
       whiten();
       const Vector<Scalar> newton = descent(Vector<Scalar>::Zero(rows_.rows()));
-      const Vector<Scalar> change = rows_ * newton;
+      const Vector<Scalar> change = times(rows_, newton);
       // 1 / distance^2 of each facet. At the fixed point none is above 1.
-      const Vector<Scalar> closeness = rows_.topRows(facets_).rowwise().squaredNorm();
+      const Vector<Scalar> closeness = row_squares(rows_, facets_);
       // w (1 + change) / s are multipliers that balance the potential. If all are positive, the mass is finite.
       finite_mass = finite_mass || (change.head(facets_).array() > Scalar(-0.9)).all();
       if (finite_mass && newton.squaredNorm() < size / 50 && max_abs(closeness) < 2 && iterations > 1) break;
@@ -71,9 +71,7 @@ class LewisRounding {
   /// Changes coordinates so that the Hessian is the identity.
   void whiten() {
     const Matrix<Scalar> weighted = weights_.cwiseSqrt().asDiagonal() * rows_.topRows(facets_ + curved_);
-    Matrix<Scalar> hessian = Matrix<Scalar>::Zero(dimension(), dimension());
-    hessian.template selfadjointView<Eigen::Lower>().rankUpdate(weighted.transpose());
-    raised_cholesky(std::move(hessian)).matrixU().template solveInPlace<Eigen::OnTheRight>(rows_);
+    whiten_rows(rows_, raised_cholesky(lower_gram(weighted)));
   }
 
   /// On an unbounded set the steps grow along a ray while their other parts die away. Each facet must be parallel to
@@ -82,17 +80,19 @@ class LewisRounding {
     const Scalar noise = std::pow(epsilon<Scalar>, Scalar(0.75)) * direction.norm();
     const Vector<Scalar> ray = (direction.array().abs() > noise).select(direction, 0);
     if (!(noise > 0) || linear_.dot(ray) > Scalar(1e-9) * linear_.cwiseAbs().dot(ray.cwiseAbs())) return false;
-    const Vector<Scalar> rates = *a_ * ray;
+    const Vector<Scalar> rates = times(*a_, ray);
     if ((rates.array() > noise).any()) return false;
-    const Vector<Scalar> terms = Matrix<Scalar>(a_->cwiseAbs()) * Vector<Scalar>(ray.cwiseAbs());
+    const Vector<Scalar> terms = times<Scalar>(a_->cwiseAbs(), ray.cwiseAbs());
     return (rates.array() <= Scalar(1e-3) * terms.array()).all();
   }
 
   /// Minus the gradient after a move. A move is given by what it adds to the value of each row.
   Vector<Scalar> descent(const Vector<Scalar>& moved) const {
-    Vector<Scalar> forces = moved.head(facets_ + curved_);
-    forces.head(facets_) = weights_.head(facets_).array() / (1 - moved.head(facets_).array());
-    return -(rows_.topRows(facets_ + curved_).transpose() * forces) - rows_.template bottomRows<1>().transpose();
+    Vector<Scalar> forces = -moved;
+    for (Index i = 0; i < facets_; ++i) forces(i) = -weights_(i) / (1 - moved(i));
+    forces.tail(dimension() + 1).setZero();
+    forces(forces.size() - 1) = -1;
+    return transposed_times(rows_, forces);
   }
 
   /// A few conjugate gradient steps, which cost little beside a factorization.
@@ -105,7 +105,7 @@ class LewisRounding {
       if (now.squaredNorm() < Scalar(1e-6)) break;
       direction = now + std::max<Scalar>(0, now.dot(now - last) / last.squaredNorm()) * direction;
       last = now;
-      const Vector<Scalar> change = rows_ * direction;
+      const Vector<Scalar> change = times(rows_, direction);
       moved += line_search(moved, change) * change;
     }
     return moved;
@@ -131,8 +131,8 @@ class LewisRounding {
   /// Moves the origin, and scales the facets so that their slacks are 1 again.
   void move(const Vector<Scalar>& moved) {
     centre_ += moved.segment(facets_ + curved_, dimension());
-    const Vector<Scalar> pull = rows_.middleRows(facets_, curved_).transpose() * moved.segment(facets_, curved_);
-    rows_.template bottomRows<1>() += pull.transpose();
+    for (Index j = 0; j < dimension(); ++j)
+      rows_(rows_.rows() - 1, j) += rows_.col(j).segment(facets_, curved_).dot(moved.segment(facets_, curved_));
     const Vector<Scalar> scale = (1 - moved.head(facets_).array()).inverse();
     rows_.topRows(facets_).array().colwise() *= scale.array();
   }

@@ -3,8 +3,7 @@
 #pragma once
 
 #include <convexwalk/core/progress.hpp>
-
-#include <Eigen/Cholesky>
+#include <convexwalk/linalg/inverse_cholesky.hpp>
 
 #include <optional>
 
@@ -21,7 +20,9 @@ struct AffineFrame {
   Index dimension() const { return centre.size(); }
 
   /// This frame followed by one that is given in its coordinates.
-  AffineFrame then(const AffineFrame& inner) const { return {centre + axes * inner.centre, axes * inner.axes}; }
+  AffineFrame then(const AffineFrame& inner) const {
+    return {centre + times(axes, inner.centre), product<Scalar>(strided(axes), strided(inner.axes))};
+  }
 };
 
 /// The potential linear . z + |root z|^2 / 2 of a law with the density exp(-potential). `root` may have no rows.
@@ -43,15 +44,18 @@ struct Rounding {
 
 /// The Cholesky factor of the lower triangle of `hessian`, with its diagonal raised just enough for one to exist.
 template <Real Scalar>
-Eigen::LLT<Matrix<Scalar>> raised_cholesky(Matrix<Scalar> hessian) {
-  Eigen::LLT<Matrix<Scalar>> factor(hessian);
-  for (Scalar shift = 10 * epsilon<Scalar>; factor.info() != Eigen::Success && shift < 1; shift *= 100) {
-    hessian.diagonal() *= 1 + shift;
-    factor.compute(hessian);
+CholeskyPair<Scalar> raised_cholesky(Matrix<Scalar> hessian) {
+  for (Scalar shift = 10 * epsilon<Scalar>; shift < 100; shift *= 100) {
+    if (std::optional<CholeskyPair<Scalar>> factor = cholesky_pair(hessian)) return std::move(*factor);
+    for (Index j = 0; j < hessian.rows(); ++j) hessian(j, j) *= 1 + shift;
   }
-  if (factor.info() != Eigen::Success || !factor.matrixLLT().diagonal().allFinite())
-    throw NumericalError("the body is too ill-conditioned to round in this precision");
-  return factor;
+  throw NumericalError("the body is too ill-conditioned to round in this precision");
+}
+
+/// Multiplies `rows` by L^-T, which turns a Hessian L L' into the identity.
+template <Real Scalar>
+void whiten_rows(Matrix<Scalar>& rows, const CholeskyPair<Scalar>& factor) {
+  multiply(strided(rows), strided(factor.inverse).transposed(), strided(rows), {.upper_right = true});
 }
 
 }  // namespace convexwalk::detail

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <convexwalk/bodies/concepts.hpp>
+#include <convexwalk/linalg/dense_products.hpp>
 #include <convexwalk/sampling/chain.hpp>
 
 #include <memory>
@@ -27,7 +28,7 @@ class BoundaryChain final : public Chain<typename B::Scalar> {
   using Scalar = typename B::Scalar;
 
  public:
-  /// `start` is inside. `root` is upper triangular, with root' root = M'M.
+  /// `start` is inside. `root` is any R with R R' = (M'M)^-1.
   BoundaryChain(std::shared_ptr<const B> body, std::shared_ptr<const Matrix<Scalar>> root, const Vector<Scalar>& start,
                 Random random)
       : body_(std::move(body)), root_(std::move(root)), random_(random), point_(start), normal_(start), trial_(start) {
@@ -73,8 +74,7 @@ class BoundaryChain final : public Chain<typename B::Scalar> {
     require(std::isfinite(distance), "the set is unbounded, so its boundary has no uniform law");
     trial_ += distance * direction_;
     trial_normal_.normalize();
-    direction_ = trial_normal_;
-    root_->template triangularView<Eigen::Upper>().transpose().solveInPlace(direction_);
+    transposed_matrix_vector(strided(*root_), trial_normal_.data(), direction_.data());
     return direction_.norm();
   }
 
@@ -89,18 +89,19 @@ class BoundaryChain final : public Chain<typename B::Scalar> {
   Scalar density_ = 0;
 };
 
-/// R of M = Q R, by Gram-Schmidt twice, which stays accurate where M'M would be singular in this precision.
+/// The R that makes M R orthonormal, by Gram-Schmidt twice, which stays accurate where M'M would be singular.
 template <Real Scalar>
-Matrix<Scalar> triangular_root(Matrix<Scalar> columns) {
-  Matrix<Scalar> root = Matrix<Scalar>::Zero(columns.cols(), columns.cols());
+Matrix<Scalar> inverse_root(Matrix<Scalar> columns) {
+  Matrix<Scalar> root = Matrix<Scalar>::Identity(columns.cols(), columns.cols());
   for (Index j = 0; j < columns.cols(); ++j) {
-    for (int pass = 0; pass < 2; ++pass) {
-      const Vector<Scalar> parts = columns.leftCols(j).transpose() * columns.col(j);
-      columns.col(j) -= columns.leftCols(j) * parts;
-      root.col(j).head(j) += parts;
+    for (Index k = 0; k < 2 * j; ++k) {
+      const Scalar part = columns.col(k % j).dot(columns.col(j));
+      columns.col(j) -= part * columns.col(k % j);
+      root.col(j) -= part * root.col(k % j);
     }
-    root(j, j) = columns.col(j).norm();
-    columns.col(j) /= root(j, j);
+    const Scalar length = columns.col(j).norm();
+    columns.col(j) /= length;
+    root.col(j) /= length;
   }
   return root;
 }

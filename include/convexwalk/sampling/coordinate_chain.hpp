@@ -2,6 +2,7 @@
 // in turn is drawn uniformly from its chord, which is a Gibbs update and so keeps the law.
 #pragma once
 
+#include <convexwalk/linalg/dense_products.hpp>
 #include <convexwalk/linalg/ratio_tests.hpp>
 #include <convexwalk/sampling/chain.hpp>
 
@@ -23,7 +24,7 @@ class DenseColumns {
 
   void find_slack(const Vector<Scalar>& point, Vector<Scalar>& slack) const {
     slack = b_;
-    slack.noalias() -= a_ * point;
+    add_matrix_vector<Scalar>(-1, strided(a_), point.data(), slack.data());
   }
 
   void sweep(Vector<Scalar>& point, Vector<Scalar>& slack, Random& random) const {
@@ -42,41 +43,52 @@ class DenseColumns {
   Vector<Scalar> b_;
 };
 
-/// An update touches only the facets in which its coordinate appears.
+/// An update touches only the facets in which its coordinate appears. A facet with one entry is a bound, and needs no
+/// slack.
 template <Real Scalar>
 class SparseColumns {
  public:
-  SparseColumns(const Matrix<Scalar>& a, Vector<Scalar> b) : b_(std::move(b)) {
+  SparseColumns(const Matrix<Scalar>& a, Vector<Scalar> b) : columns_(a.cols()), b_(std::move(b)) {
+    std::vector<Index> counts(a.rows(), 0);
+    for (Index k = 0; k < a.size(); ++k) counts[k % a.rows()] += a.data()[k] != 0 ? 1 : 0;
     for (Index j = 0; j < a.cols(); ++j) {
+      Column& column = columns_[j];
       for (const Scalar sign : {Scalar(1), Scalar(-1)}) {
-        starts_.push_back(entries_.size());
+        Scalar& bound = sign > 0 ? column.range.upper : column.range.lower;
         for (Index i = 0; i < a.rows(); ++i) {
-          if (sign * a(i, j) > 0) entries_.push_back({i, a(i, j), 1 / a(i, j)});
+          if (sign * a(i, j) <= 0) continue;
+          if (counts[i] == 1) bound = sign * std::min(sign * bound, sign * b_(i) / a(i, j));
+          if (counts[i] > 1) entries_.push_back({i, a(i, j), 1 / a(i, j)});
         }
+        (sign > 0 ? column.negatives : column.end) = entries_.size();
       }
     }
-    starts_.push_back(entries_.size());
   }
 
   void find_slack(const Vector<Scalar>& point, Vector<Scalar>& slack) const {
     slack = b_;
-    for (Index j = 0; j < point.size(); ++j) move(j, point(j), slack.data());
+    for (std::size_t j = 0, k = 0; j < columns_.size(); ++j) {
+      for (; k < columns_[j].end; ++k) slack(entries_[k].row) -= point.data()[j] * entries_[k].value;
+    }
   }
 
   void sweep(Vector<Scalar>& point, Vector<Scalar>& slack, Random& random) const {
     Random local = random;  // stays in registers
-    for (Index j = 0; j < point.size(); ++j) {
-      const Entry* entry = &entries_[starts_[2 * j]];
-      const Entry* const negative = &entries_[starts_[2 * j + 1]];
-      const Entry* const end = entries_.data() + starts_[2 * j + 2];
-      Scalar upper = slack(entry->row) * entry->inverse;
-      while (++entry != negative) upper = std::min(upper, slack(entry->row) * entry->inverse);
-      Scalar lower = slack(entry->row) * entry->inverse;
-      while (++entry != end) lower = std::max(lower, slack(entry->row) * entry->inverse);
+    Scalar* x = point.data();
+    std::size_t first = 0;
+    for (const Column& column : columns_) {
+      Scalar lower = column.range.lower - *x;
+      Scalar upper = column.range.upper - *x;
+      std::size_t k = first;
+      CONVEXWALK_SHORT_LOOP
+      for (; k < column.negatives; ++k) upper = std::min(upper, slack(entries_[k].row) * entries_[k].inverse);
+      CONVEXWALK_SHORT_LOOP
+      for (; k < column.end; ++k) lower = std::max(lower, slack(entries_[k].row) * entries_[k].inverse);
       const auto share = static_cast<Scalar>(local.uniform());
-      const Scalar length = (1 - share) * lower + share * upper;
-      point(j) += length;
-      move(j, length, slack.data());
+      const Scalar length = share * upper + (1 - share) * lower;
+      *x++ += length;
+      CONVEXWALK_SHORT_LOOP
+      for (; first < column.end; ++first) slack(entries_[first].row) -= length * entries_[first].value;
     }
     random = local;
   }
@@ -88,13 +100,15 @@ class SparseColumns {
     Scalar inverse;
   };
 
-  void move(Index j, Scalar length, Scalar* slack) const {
-    for (std::size_t k = starts_[2 * j]; k < starts_[2 * j + 2]; ++k)
-      slack[entries_[k].row] -= length * entries_[k].value;
-  }
+  /// Its entries follow those of the column before, the positive ones first.
+  struct Column {
+    Interval<Scalar> range{};
+    std::size_t negatives = 0;
+    std::size_t end = 0;
+  };
 
-  std::vector<Entry> entries_;  ///< of each column the positive ones, then the negative; it has both, being bounded
-  std::vector<std::size_t> starts_;  ///< two a column
+  std::vector<Column> columns_;
+  std::vector<Entry> entries_;
   Vector<Scalar> b_;
 };
 

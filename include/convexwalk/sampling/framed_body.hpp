@@ -91,8 +91,9 @@ class FramedBody {
     std::optional<Barrier<Scalar>> result = oracles_->barrier(point(y));
     if (!result) return result;
     const Matrix<Scalar> axes = axes_->to_dense();
-    result->gradient = axes.transpose() * result->gradient;
-    result->hessian = axes.transpose() * Matrix<Scalar>(result->hessian * axes);
+    const Matrix<Scalar> half = product<Scalar>(strided(result->hessian), strided(axes));
+    result->gradient = transposed_times(axes, result->gradient);
+    result->hessian = product<Scalar>(strided(axes).transposed(), strided(half));
     return result;
   }
 

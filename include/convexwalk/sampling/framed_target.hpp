@@ -2,7 +2,7 @@
 // density by a constant, so the potential alone carries over. Each kind of target keeps what makes its steps exact.
 #pragma once
 
-#include <convexwalk/prepare/affine_map.hpp>
+#include <convexwalk/prepare/preparation.hpp>
 #include <convexwalk/prepare/rounding.hpp>
 #include <convexwalk/walks/targets.hpp>
 
@@ -107,7 +107,7 @@ Uniform target_in(const Uniform& target, const AffineMap<Scalar>& /*map*/, const
 template <Real Scalar>
 Boltzmann<Scalar> target_in(const Boltzmann<Scalar>& target, const AffineMap<Scalar>& map,
                             const AffineFrame<Scalar>& frame) {
-  return Boltzmann<Scalar>(frame.axes.transpose() * Vector<Scalar>(map.basis.transpose() * target.slope()));
+  return Boltzmann<Scalar>(transposed_times(frame.axes, slopes(map.basis, target.slope())));
 }
 
 /// The linear part and the Hessian.
@@ -116,7 +116,8 @@ std::pair<Vector<Scalar>, Matrix<Scalar>> expansion(const Gaussian<Scalar>& targ
                                                     const AffineFrame<Scalar>& frame) {
   const Matrix<Scalar> axes = map.basis * frame.axes;
   const Matrix<Scalar> pulled = target.precision() * axes;
-  return {pulled.transpose() * Vector<Scalar>(map(frame.centre) - target.mean()), axes.transpose() * pulled};
+  return {transposed_times(pulled, map(frame.centre) - target.mean()),
+          product<Scalar>(strided(axes).transposed(), strided(pulled))};
 }
 
 template <Real Scalar>

@@ -43,9 +43,7 @@ void refine(RoundedLaw<Scalar>& law, Pilot<Scalar>& pilot, double effective_size
   double spent = 0;
   for (Index length = 46; spent + static_cast<double>(length) / 2 < budget;) {
     if ((law.stop = pilot.run(chains_in(frame), warm_up, length))) return;
-    const AffineFrame<Scalar> inner = covariance_frame(pilot.half(0), pilot.half(1));
-    pilot.points.colwise() -= inner.centre;
-    inner.axes.template triangularView<Eigen::Lower>().solveInPlace(pilot.points);
+    const AffineFrame<Scalar> inner = covariance_frame(pilot.half(0), pilot.half(1), pilot.points);
     frame = frame.then(inner);
     if (frame.axes.norm() * std::pow(epsilon<Scalar>, Scalar(1.5)) > first_size) {
       law.ray = frame.centre;

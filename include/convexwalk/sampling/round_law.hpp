@@ -34,7 +34,7 @@ template <class Shape, Real Scalar>
 Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const Gaussian<Scalar>& target,
                                 const SampleOptions& /*options*/, const Monitor& monitor) {
   const auto [linear, hessian] = expansion(target, domain.map, AffineFrame<Scalar>::identity(domain.map.dimension()));
-  return domain.shape.round({linear, raised_cholesky(hessian).matrixU()}, monitor);
+  return domain.shape.round({linear, raised_cholesky(hessian).lower.transpose()}, monitor);
 }
 
 /// The coordinates of the point of the affine hull that is nearest to x.
@@ -42,7 +42,7 @@ template <Real Scalar>
 Vector<Scalar> coordinates_of(const Vector<Scalar>& x, const AffineMap<Scalar>& map) {
   require_vector("start", x, map.origin.size());
   const Matrix<Scalar> basis = map.basis;
-  return raised_cholesky<Scalar>(basis.transpose() * basis).solve(Vector<Scalar>(basis.transpose() * (x - map.origin)));
+  return raised_cholesky(lower_gram(basis)).solve(transposed_times(basis, x - map.origin));
 }
 
 /// Nothing is known of this target's shape. The body's own frame serves, or a unit ball if it is unbounded.

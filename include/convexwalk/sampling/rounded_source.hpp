@@ -56,7 +56,7 @@ template <class Shape, Real Scalar>
 ChainMaker<Scalar> boundary_chains(const Domain<Shape>& domain, const AffineFrame<Scalar>& frame) {
   using Framed = typename Shape::Framed;
   return [body = std::make_shared<const Framed>(domain.shape.body_in(frame)),
-          root = std::make_shared<const Matrix<Scalar>>(triangular_root<Scalar>(domain.map.basis * frame.axes))](
+          root = std::make_shared<const Matrix<Scalar>>(inverse_root<Scalar>(domain.map.basis * frame.axes))](
              const Vector<Scalar>& start, Random random) {
     return std::make_unique<BoundaryChain<Framed>>(for_one_chain(body), root, start, random);
   };

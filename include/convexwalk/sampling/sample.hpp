@@ -2,6 +2,8 @@
 // the effective sample size that was asked for. Draws come back in the user's variables.
 #pragma once
 
+#include <convexwalk/sampling/crhmc_chains.hpp>
+#include <convexwalk/sampling/large_sparse.hpp>
 #include <convexwalk/sampling/rounded_source.hpp>
 #include <convexwalk/sampling/sampler.hpp>
 
@@ -31,6 +33,9 @@ ChainSource<typename B::Scalar> make_source(const B& body, const T& target, cons
   if constexpr (HasOwnSource<Walk, B, T>) {
     return chain_source(WalkTag<Walk>{}, body, target, options, monitor);
   } else {
+    if constexpr (std::same_as<Walk, AutomaticWalk> && HasOwnSource<Crhmc, B, T> && HasSparseForm<B>) {
+      if (prefers_crhmc(body, monitor)) return chain_source(WalkTag<Crhmc>{}, body, target, options, monitor);
+    }
     return rounded_source<Walk>(body, target, options, monitor);
   }
 }

@@ -21,10 +21,8 @@ struct PolytopeShape {
   Vector<Scalar> b{};
 
   PolytopeShape in(const AffineFrame<Scalar>& frame) const {
-    PolytopeShape result{a * frame.axes, b - a * frame.centre};
-    Vector<Scalar> squares = Vector<Scalar>::Zero(a.rows());
-    for (Index j = 0; j < a.cols(); ++j) squares += result.a.col(j).cwiseAbs2();
-    const Vector<Scalar> scale = squares.cwiseSqrt().cwiseInverse();
+    PolytopeShape result{product<Scalar>(strided(a), strided(frame.axes)), b - times(a, frame.centre)};
+    const Vector<Scalar> scale = row_squares(result.a, a.rows()).cwiseSqrt().cwiseInverse();
     result.a.array().colwise() *= scale.array();
     result.b.array() *= scale.array();
     return result;
@@ -56,14 +54,12 @@ struct LmiShape {
   Framed body_in(const AffineFrame<Scalar>& frame) const {
     Lmi<Scalar> framed(frame.dimension());
     for (const LmiBlock<Scalar>& block : lmi.blocks()) {
-      const Index own = lmi.dimension();
       const DenseOrSparse<Scalar> coefficients(block.coefficients);
-      const Matrix<Scalar> axes = frame.axes.topRows(own);
-      const Matrix<Scalar> product = coefficients.is_dense() ? Matrix<Scalar>(coefficients.to_dense() * axes)
-                                                             : Matrix<Scalar>(block.coefficients * axes);
+      Matrix<Scalar> moved = Matrix<Scalar>::Zero(block.length(), frame.dimension());
+      for (Index j = 0; j < moved.cols(); ++j) coefficients.add_product(1, frame.axes.col(j), moved.col(j));
       Vector<Scalar> constant = block.constant;
       coefficients.add_product(1, frame.centre, constant);
-      framed.add_block({block.size, block.diagonal, constant, product.sparseView()});
+      framed.add_block({block.size, block.diagonal, constant, moved.sparseView()});
     }
     return Framed(std::move(framed));
   }

@@ -66,7 +66,7 @@ class UniformPolytope {
     if (4 * sweep > (purpose == Purpose::fastest ? billiard : std::max(billiard, dense))) return;
     const Vector<Scalar>& centre = law_->frame.centre;
     const ChainMaker<Scalar> make =
-        coordinate_chains<SparseColumns<Scalar>>(shape_->a, Vector<Scalar>(shape_->b - shape_->a * centre));
+        coordinate_chains<SparseColumns<Scalar>>(shape_->a, Vector<Scalar>(shape_->b - times(shape_->a, centre)));
     if ((law_->stop = pilot_->run(make, length / 5, length))) return;
     const double size = diagnose(pilot_->draws).bulk_size;
     const double time = size > 50 ? sweep * Pilot<Scalar>::count * length / size : infinity<>;

@@ -3,9 +3,8 @@
 // target. Steps follow the shape of the body, at the price of one factorization each.
 #pragma once
 
+#include <convexwalk/linalg/inverse_cholesky.hpp>
 #include <convexwalk/walks/ball_walk.hpp>
-
-#include <Eigen/Cholesky>
 
 #include <utility>
 
@@ -28,11 +27,11 @@ class Dikin {
     const Scalar before = target.potential(cursor.position());
     const double scale = radius / std::sqrt(static_cast<double>(cursor.dimension()));
     const Vector<> noise = random.normal_vector(cursor.dimension());
-    const Vector<> move = here_.factor.matrixU().solve(noise);
+    const Vector<> move = detail::transposed_times(here_.factor.inverse, noise);
     cursor.scratch() = cursor.position() + (scale * move).template cast<Scalar>();
     bool accepted = cursor.move_to(cursor.scratch()) && there_.factor_at(cursor, ridge);
     if (accepted) {
-      const Vector<> noise_back = there_.factor.matrixU() * move;
+      const Vector<> noise_back = detail::transposed_times(there_.factor.lower, move);
       const double asymmetry = (noise_back.squaredNorm() - noise.squaredNorm()) / 2 + here_.log_root - there_.log_root;
       accepted = static_cast<double>(target.potential(cursor.position()) - before) + asymmetry < random.exponential();
     }
@@ -46,7 +45,7 @@ class Dikin {
     const void* body = nullptr;
     double ridge = 0;
     Vector<> position;
-    Eigen::LLT<Matrix<>> factor{Matrix<>::Identity(1, 1)};
+    detail::CholeskyPair<double> factor;
     double log_root = 0;  ///< half the logarithm of the determinant
 
     template <class C>
@@ -63,8 +62,11 @@ class Dikin {
       ++cursor.work().factorizations;
       Matrix<> hessian = barrier->hessian.template cast<double>();
       hessian.diagonal().array() += shift;
-      if (factor.compute(hessian).info() != Eigen::Success) return false;
-      log_root = factor.matrixLLT().diagonal().array().log().sum();
+      auto found = detail::cholesky_pair(std::move(hessian));
+      if (!found) return false;
+      factor = std::move(*found);
+      log_root = 0;
+      for (Index j = 0; j < cursor.dimension(); ++j) log_root += std::log(factor.lower(j, j));
       position = cursor.position().template cast<double>();
       ridge = shift;
       body = &cursor.body();
