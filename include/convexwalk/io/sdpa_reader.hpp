@@ -116,9 +116,11 @@ class SdpaReader {
       const std::optional<std::int64_t> value = parse_integer(take_word(line));
       return value && *value >= least && *value <= most;
     };
-    if (!within(0, variables_) || !within(1, std::ssize(blocks_))) return false;
-    if (!within(1, dimension_limit) || !within(1, dimension_limit) || take_word(line).empty()) return false;
-    return !parse_number(take_word(line));
+    if (!within(0, variables_)) return false;
+    for (const Index most : {Index{std::ssize(blocks_)}, dimension_limit, dimension_limit}) {
+      if (!within(1, most)) return false;
+    }
+    return !take_word(line).empty() && !parse_number(take_word(line));
   }
 
   void read_sparse() {
