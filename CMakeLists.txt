@@ -4,6 +4,7 @@ project(convexwalk VERSION 0.1.0 DESCRIPTION "Randomized convex optimization and
 option(CONVEXWALK_BUILD_EXAMPLES "Build the convexwalk command and the example programs" ${PROJECT_IS_TOP_LEVEL})
 option(CONVEXWALK_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(CONVEXWALK_CHECK_HEADERS "Add the target header_check" OFF)
+option(CONVEXWALK_MERGE_UNITS "Compile the programs in a few large units, which is quicker as a whole" OFF)
 option(CONVEXWALK_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 
 include(GNUInstallDirs)
@@ -19,6 +20,7 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(cmake/Programs.cmake)
+include(cmake/Merge.cmake)
 if(CONVEXWALK_BUILD_EXAMPLES)
   add_subdirectory(examples)
 endif()

@@ -5,15 +5,22 @@ pkg_check_modules(stb REQUIRED IMPORTED_TARGET GLOBAL stb)
 
 add_custom_target(programs)
 convexwalk_list_programs(examples)
+
+# Without arguments an example runs a small case of its own, and fails if the answer is wrong.
+foreach(name IN LISTS examples)
+  if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING AND NOT name STREQUAL cli)
+    add_test(NAME example/${name} COMMAND ${PROJECT_BINARY_DIR}/bin/${name})
+  endif()
+endforeach()
+
+if(CONVEXWALK_MERGE_UNITS)
+  convexwalk_merge_listed(examples bin)
+endif()
 foreach(name IN LISTS examples)
   convexwalk_add_program(${name} bin ${examples_${name}})
   target_include_directories(${name} PRIVATE .)
   target_link_libraries(${name} PRIVATE CLI11::CLI11 PkgConfig::stb $<TARGET_NAME_IF_EXISTS:convexwalk::mpi>)
   add_dependencies(programs ${name})
-  # Without arguments an example runs a small case of its own, and fails if the answer is wrong.
-  if(PROJECT_IS_TOP_LEVEL AND BUILD_TESTING AND NOT name STREQUAL cli)
-    add_test(NAME example/${name} COMMAND ${name})
-  endif()
 endforeach()
 
 if(TARGET cli)

@@ -6,9 +6,12 @@ target_compile_features(test_main PUBLIC cxx_std_20)
 
 set(CONVEXWALK_TEST_FLAGS -O1 -UNDEBUG CACHE STRING "Compiler flags of the tests, after those of the build type")
 
-# One program and one translation unit a folder: instantiating Eigen once a file would triple the build.
+# convexwalk_add_tests(NAME [FOLDERS...]) builds test_NAME as one translation unit: instantiating Eigen once a file
+# would triple the build.
 function(convexwalk_add_tests folder)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
+  set(patterns ${folder} ${ARGN})
+  list(TRANSFORM patterns APPEND /*_test.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${patterns})
   convexwalk_add_program(test_${folder} tests ${sources})
   set_target_properties(test_${folder} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(test_${folder} PRIVATE test_main)
@@ -25,6 +28,21 @@ if(NOT CONVEXWALK_BUILD_EXAMPLES)
   list(REMOVE_ITEM folders commands)
 endif()
 
+# convexwalk_merge_tests(NAME FOLDERS...) puts the tests of several folders into test_NAME.
+macro(convexwalk_merge_tests name)
+  convexwalk_add_tests(${name} ${ARGN})
+  foreach(folder ${name} ${ARGN})
+    add_test(NAME ${folder} COMMAND test_${name} --source-file=*/tests/${folder}/*)
+    set_tests_properties(${folder} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+    list(REMOVE_ITEM folders ${folder})
+  endforeach()
+endmacro()
+
+if(CONVEXWALK_MERGE_UNITS)
+  convexwalk_merge_tests(solvers conditional_gradient deterministic interior_point relaxations submodular)
+  convexwalk_merge_tests(sampling bodies core crhmc linalg walks)
+endif()
+
 foreach(folder IN LISTS folders)
   # A folder that needs more than the plain recipe brings its own.
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/tests.cmake)
@@ -35,5 +53,5 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
-include(package/tests.cmake OPTIONAL)
-include(docs/tests.cmake OPTIONAL)
+include(package/tests.cmake)
+include(docs/tests.cmake)

@@ -59,4 +59,13 @@ TEST_CASE("a gain that rounding in the ray explains proves nothing") {
   }
 }
 
+TEST_CASE("a residual that is worth more than the tolerance at the point proves nothing") {
+  // The cost 1e-8 of x2 is negligible beside that of x1, but x2 is 1e6, and no lower bound exists.
+  const HPolytope<> body(Matrix<>{{-1, 0}}, Vector<>::Zero(1));
+  const Vector<> cost{{1, 1e-8}};
+  const Vector<> x{{0, -1e6}};
+  CHECK_FALSE(verify(linear_program(body, cost), x, {.rows = Vector<>{{-1}}}).proves_optimal(1e-6));
+  CHECK_FALSE(verify(SemidefiniteProgram<>{make_lmi(body), cost}, x, {.blocks = {Matrix<>{{1}}}}).proves_optimal(1e-6));
+}
+
 }  // namespace barrier_test

@@ -34,9 +34,9 @@ struct BoxSupport {
     }
   }
 
-  /// The value with each stray multiplier taken at `point`, less its possible effect.
-  Scalar charged_at(const Vector<Scalar>& point) const {
-    return value + stray.dot(point) - stray.cwiseAbs().dot(point.cwiseAbs());
+  /// What the stray multipliers could take off the value at `point`.
+  Scalar charge_at(const Vector<Scalar>& point) const {
+    return stray.cwiseAbs().dot(point.cwiseAbs()) - stray.dot(point);
   }
 };
 
@@ -69,9 +69,11 @@ DualBound<Scalar> dual_bound(const LinearProgram<Scalar>& program, const Dual<Sc
   const Vector<Scalar> reduced_costs = program.cost - program.matrix.transpose() * dual.rows;
   const detail::BoxSupport<Scalar> rows(sign * dual.rows, program.row_lower, program.row_upper);
   const detail::BoxSupport<Scalar> variables(sign * reduced_costs, program.lower, program.upper);
-  return {.value = program.constant + sign * (rows.charged_at(program.matrix * x) + variables.charged_at(x)),
+  const Scalar charge = (rows.stray.isZero(0) ? 0 : rows.charge_at(program.matrix * x)) + variables.charge_at(x);
+  return {.value = program.constant + sign * (rows.value + variables.value - charge),
           .violation = std::max(detail::max_abs(rows.stray), detail::max_abs(variables.stray)) /
-                       detail::cost_scale(program.cost)};
+                       detail::cost_scale(program.cost),
+          .charge = charge};
 }
 
 /// Farkas's lemma: `ray.rows` proves a positive lower bound on the objective 0, whatever the program's sense. A lower

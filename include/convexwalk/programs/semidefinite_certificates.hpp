@@ -75,8 +75,10 @@ DualBound<Scalar> dual_bound(const SemidefiniteProgram<Scalar>& program, const D
   const auto traces = detail::dual_traces(program.lmi, dual);
   if (!traces) return {};
   const Vector<Scalar> residual = program.cost - traces->linear;
-  return {.value = -traces->constant - residual.cwiseAbs().dot(x.cwiseAbs()),
-          .violation = detail::max_abs(residual) / detail::cost_scale(program.cost)};
+  const Scalar charge = residual.cwiseAbs().dot(x.cwiseAbs());
+  return {.value = -traces->constant - charge,
+          .violation = detail::max_abs(residual) / detail::cost_scale(program.cost),
+          .charge = charge};
 }
 
 /// Whether Y >= 0 has tr(F_i Y) = 0 and tr(C Y) < 0, which no feasible x allows.

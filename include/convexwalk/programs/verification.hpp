@@ -2,7 +2,7 @@
 //
 // Weak duality gives a bound from any multipliers. In floating point they miss dual feasibility by a residual r,
 // which moves the bound by r . x*. The residual must be negligible beside the costs, and |r| . |x| is charged to the
-// bound on top.
+// bound on top. The optimum may lie much further out than x, so a charge above the tolerance spoils a proof.
 #pragma once
 
 #include <convexwalk/core/errors.hpp>
@@ -22,6 +22,7 @@ template <Real Scalar = double>
 struct DualBound {
   Scalar value = -infinity<Scalar>;
   Scalar violation = infinity<Scalar>;  ///< the largest dual residual over the largest cost
+  Scalar charge = 0;                    ///< what was taken off the value for the residual
 
   bool proven() const { return violation <= feasibility_tolerance<Scalar> && std::isfinite(value); }
 };
@@ -35,7 +36,10 @@ struct Verification {
 
   bool feasible() const { return primal_violation <= feasibility_tolerance<Scalar>; }
   Scalar gap() const { return relative_gap(objective, bound.value); }
-  bool proves_optimal(double tolerance) const { return feasible() && bound.proven() && gap() <= tolerance; }
+  bool proves_optimal(double tolerance) const {
+    return feasible() && bound.proven() && gap() <= tolerance &&
+           bound.charge <= tolerance * std::max(Scalar(1), std::abs(objective));
+  }
 };
 
 namespace detail {

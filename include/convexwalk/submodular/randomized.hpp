@@ -168,10 +168,6 @@ class EpigraphRun {
   Scalar temperature_ = infinity<Scalar>;  ///< infinite in the cutting plane
 };
 
-/// A walk whose step is a whole path rather than one chord.
-template <class Walk>
-concept FlyingWalk = requires(const Walk& walk) { walk.time; };
-
 }  // namespace detail
 
 /// An iteration is a phase, and an oracle call a run of the greedy algorithm. A phase costs O(n^3).

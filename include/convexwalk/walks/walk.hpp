@@ -31,4 +31,12 @@ concept WalkFor =
 /// In place of a walk: the solver or sampler picks one that the body's oracles allow.
 struct AutomaticWalk {};
 
+namespace detail {
+
+/// A walk that flies for a `time` crosses a round body in one step. The others need about d^2 steps.
+template <class Walk>
+concept FlyingWalk = requires(Walk walk) { walk.time = 1.0; };
+
+}  // namespace detail
+
 }  // namespace convexwalk

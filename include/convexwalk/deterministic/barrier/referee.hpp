@@ -63,17 +63,15 @@ class Referee {
     best_.x = std::move(x);
     best_.objective = objective;
     // What a residual is charged depends on the point.
-    if (std::isfinite(best_.bound)) best_.bound = bound_(best_.dual, best_.x).value;
+    if (std::isfinite(best_.bound)) {
+      best_.bound = -sign_ * infinity<Scalar>;
+      offer_dual(std::exchange(best_.dual, {}));
+    }
     return true;
   }
 
   void offer_multipliers(const Vector<Scalar>& multipliers) {
-    if (!has_point()) return;
-    Dual<Scalar> dual = lifts_.dual(multipliers, cost_);
-    const DualBound<Scalar> bound = bound_(dual, best_.x);
-    if (!bound.proven() || !(sign_ * (bound.value - best_.bound) > 0)) return;
-    best_.dual = std::move(dual);
-    best_.bound = bound.value;
+    if (has_point()) offer_dual(lifts_.dual(multipliers, cost_));
   }
 
   bool accepts_as_empty(const Vector<Scalar>& multipliers) {
@@ -103,6 +101,15 @@ class Referee {
   }
 
  private:
+  void offer_dual(Dual<Scalar> dual) {
+    const DualBound<Scalar> bound = bound_(dual, best_.x);
+    if (!bound.proven() || !(sign_ * (bound.value - best_.bound) > 0)) return;
+    // An early bound may be charged as much as the gap that it leaves.
+    if (bound.charge > std::max(goal(), sign_ * (best_.objective - bound.value))) return;
+    best_.dual = std::move(dual);
+    best_.bound = bound.value;
+  }
+
   Lifts<Scalar> lifts_;
   Vector<Scalar> cost_;
   Scalar tolerance_;

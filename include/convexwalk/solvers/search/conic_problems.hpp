@@ -2,6 +2,7 @@
 #pragma once
 
 #include <convexwalk/prepare/linear.hpp>
+#include <convexwalk/prepare/semidefinite.hpp>
 #include <convexwalk/solvers/search/conic_search.hpp>
 
 namespace convexwalk::detail {

@@ -15,10 +15,6 @@ enum class WalkMethod : std::uint8_t { annealing, cutting_plane };
 template <WalkMethod Method, Real Scalar>
 using PhaseTarget = std::conditional_t<Method == WalkMethod::annealing, Boltzmann<Scalar>, Uniform>;
 
-/// A walk that flies for a `time` crosses the body in one step. The others need about d^2 steps.
-template <class Walk>
-concept FlyingWalk = requires(Walk walk) { walk.time = 1.0; };
-
 /// Sets those fields that the walk has for a law whose deviation in each coordinate is about `spread`. The Dikin walk,
 /// which has a `ridge`, measures its radius in its own metric.
 template <class Walk, Real Scalar>

@@ -10,7 +10,7 @@
 
 #include <numbers>
 
-namespace laws_test {
+namespace stationary_test {
 
 using namespace convexwalk;
 using Cdf = std::function<double(const Vector<>&)>;
@@ -126,4 +126,4 @@ TEST_CASE("a start outside is refused by name") {
   CHECK_THROWS_WITH_AS(make_cursor(cube, Vector<>::Zero(3)), doctest::Contains("start has 3"), InvalidArgument);
 }
 
-}  // namespace laws_test
+}  // namespace stationary_test

@@ -1,0 +1,89 @@
+// The walk solvers beside CLP, SDPA and CSDP, each as a whole process on one thread that reads the same file.
+#include <convexwalk/bodies/generators.hpp>
+#include <convexwalk/io/mps.hpp>
+#include <convexwalk/io/sdpa.hpp>
+#include <convexwalk/programs/conversions.hpp>
+
+#include "support.hpp"
+
+namespace cw = convexwalk;
+
+namespace {
+
+using Size = std::pair<cw::Index, cw::Index>;
+
+/// The median of three seeds. Only a proven optimum counts.
+bench::Process solve(const std::string& file, const std::string& method) {
+  std::vector<bench::Process> runs;
+  for (const char* seed : {"1", "2", "3"}) {
+    runs.push_back(bench::run(
+        {CONVEXWALK_PROGRAM_DIR "/convexwalk", "solve", file, "--method", method, "--threads", "1", "--seed", seed}));
+    if (runs.back().exit_code != 0) throw cw::Error(method + " failed on " + file + ": " + runs.back().output);
+  }
+  std::ranges::sort(runs, {}, &bench::Process::seconds);
+  return runs[1];
+}
+
+double peer(const std::vector<std::string>& command) {
+  return bench::median({bench::run(command).seconds, bench::run(command).seconds, bench::run(command).seconds});
+}
+
+std::string write_polytope(const bench::Scratch& scratch, Size size) {
+  const std::string file = scratch.file("problem.mps");
+  const cw::Vector<> cost = cw::Random(2).normal_vector(size.first);
+  cw::write_mps(file, cw::linear_program(cw::make_random_polytope(size.first, size.second), cost));
+  return file;
+}
+
+void linear_programs(const bench::Scratch& scratch) {
+  const bench::Table table("Random linear programs, proven to 1e-6 (seconds)",
+                           {"dimension", "facets", "CLP", "annealing", "over CLP", "cutting plane", "over CLP"});
+  for (const Size& size : {Size{50, 200}, {250, 1000}, {100, 10000}, {500, 2000}}) {
+    const std::string file = write_polytope(scratch, size);
+    const double clp = peer({"clp", file, "-dualS"});
+    const double annealing = solve(file, "annealing").seconds;
+    const double cutting = solve(file, "cutting-plane").seconds;
+    table.row(size.first, size.second, clp, annealing, annealing / clp, cutting, cutting / clp);
+  }
+}
+
+void matrix_inequalities(const bench::Scratch& scratch) {
+  const bench::Table table(
+      "Random linear matrix inequalities, proven to 1e-6 (seconds)",
+      {"dimension", "size", "SDPA", "CSDP", "annealing", "over the faster", "interior point", "over the faster"});
+  for (const auto& [dimension, size] : {Size{20, 20}, {50, 50}, {100, 40}, {20, 200}, {100, 100}}) {
+    const std::string file = scratch.file("problem.dat-s");
+    cw::write_sdpa(
+        file, cw::SemidefiniteProgram<>{cw::make_random_lmi(dimension, size), cw::Random(2).normal_vector(dimension)});
+    const double sdpa = peer({"sdpa", "-ds", file, "-o", scratch.file("sdpa.out"), "-numThreads", "1"});
+    const double csdp = peer({"csdp", file});
+    const double annealing = solve(file, "annealing").seconds;
+    const double interior = solve(file, "interior-point").seconds;
+    table.row(dimension, size, sdpa, csdp, annealing, annealing / std::min(sdpa, csdp), interior,
+              interior / std::min(sdpa, csdp));
+  }
+}
+
+/// A phase rounds m facets in d dimensions, which takes m d^2 time and m d memory.
+void growth(const bench::Scratch& scratch) {
+  const bench::Table table("Growth of annealing",
+                           {"dimension", "facets", "seconds", "growth", "m d^2", "MB", "growth", "m d"});
+  std::optional<bench::Process> base;
+  for (const Size& size : {Size{50, 2000}, {50, 20000}, {500, 2000}}) {
+    const bench::Process run = solve(write_polytope(scratch, size), "annealing");
+    if (!base) base = run;
+    const cw::Index entries = size.first * size.second / 100'000;
+    table.row(size.first, size.second, run.seconds, run.seconds / base->seconds, entries * size.first / 50,
+              run.megabytes, run.megabytes / base->megabytes, entries);
+  }
+}
+
+}  // namespace
+
+int main() {
+  const bench::Scratch scratch;
+  growth(scratch);
+  linear_programs(scratch);
+  matrix_inequalities(scratch);
+  return 0;
+}
