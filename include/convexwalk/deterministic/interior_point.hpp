@@ -4,6 +4,8 @@
 
 #include <convexwalk/deterministic/interior_point/certified_run.hpp>
 #include <convexwalk/deterministic/interior_point/linear_system.hpp>
+#include <convexwalk/deterministic/interior_point/semidefinite_system.hpp>
+#include <convexwalk/programs/semidefinite_certificates.hpp>
 
 #include <cstdint>
 
@@ -29,6 +31,16 @@ Solution<Scalar> interior_point(const LinearProgram<Scalar>& program, const Inte
   }
   detail::conic::LinearSystem<Scalar> system(program, program.sign() * program.cost);
   return detail::conic::solve_certified(program, system, program.sign(), options.tolerance, monitor);
+}
+
+/// A program whose dual optimum is not attained, or whose infeasibility no ray shows, may end as `stalled`.
+template <Real Scalar>
+Solution<Scalar> interior_point(const SemidefiniteProgram<Scalar>& program, const InteriorPointOptions& options = {}) {
+  detail::require_tolerance(options.tolerance);
+  const detail::Monitor monitor(options);
+  program.validate();
+  detail::conic::SemidefiniteSystem<Scalar> system(program.lmi, program.cost);
+  return detail::conic::solve_certified(program, system, Scalar(1), options.tolerance, monitor);
 }
 
 }  // namespace convexwalk

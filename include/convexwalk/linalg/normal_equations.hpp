@@ -4,7 +4,7 @@
 // product form, which stays accurate when the rest is singular (Goldfarb and Scheinberg 2004).
 #pragma once
 
-#include <convexwalk/linalg/sparse_cholesky.hpp>
+#include <convexwalk/linalg/precise_cholesky.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -51,8 +51,7 @@ class NormalEquations {
       form_sparse(weights);
     }
     for (std::size_t k = 0; k < blocks.size(); ++k) add_block(cliques_[k], blocks[k]);
-    directions_ = updates_;
-    for (Index k = 0; k < dense_columns(); ++k) directions_.col(k) *= std::sqrt(weights(dense_[k]));
+    weigh_dense_columns(weights);
     pivots_.resize(cholesky_.size());
     for (int j = 0; j < cholesky_.size(); ++j) {
       Scalar& entry = *cholesky_.column(j);
@@ -67,6 +66,30 @@ class NormalEquations {
       pivots_ = (cholesky_.kept().array() > 0).select(cholesky_.kept(), 10 * epsilon<Scalar> * pivots_);
       add_dense_columns();
     }
+  }
+
+  /// The same without cliques, for weights that span more than the digits of a scalar. It is many times slower.
+  void factorize_precisely(const Vector<Scalar>& weights, const Vector<Scalar>& diagonal, Scalar regularization) {
+    using Word = DoubleWord<Scalar>;
+    if (full_.size() > 0 && columns_.size() == 0) {
+      columns_ = full_.sparseView();
+      rows_ = columns_.transpose();
+    }
+    for (int j = 0; j < cholesky_.size(); ++j)
+      std::fill_n(cholesky_.column(j), cholesky_.pattern().column(j).size(), 0);
+    weigh_dense_columns(weights);
+    std::vector<int> next(columns_.outerIndexPtr(), columns_.outerIndexPtr() + columns_.cols());
+    pivots_ = detail::factorize_precisely(cholesky_, [&](int j, std::vector<Word>& sums) {
+      for (Entry entry(rows_, j); entry; ++entry) {
+        const Word factor = Word{entry.value()} * Word{weights(entry.row())};
+        for (int k = next[entry.row()]++; k < columns_.outerIndexPtr()[entry.row() + 1]; ++k) {
+          sums[columns_.innerIndexPtr()[k]] += factor * Word{columns_.valuePtr()[k]};
+        }
+      }
+      sums[j] += {diagonal(cholesky_.pattern().order()[j])};
+      sums[j] += {regularization * (sums[j].high + (dense_.empty() ? 0 : directions_.row(j).squaredNorm()))};
+    });
+    add_dense_columns();
   }
 
   void solve_in_place(Vector<Scalar>& b) {
@@ -174,6 +197,11 @@ class NormalEquations {
         into[place] += block(sorted[i], sorted[j]);
       }
     }
+  }
+
+  void weigh_dense_columns(const Vector<Scalar>& weights) {
+    directions_ = updates_;
+    for (Index k = 0; k < dense_columns(); ++k) directions_.col(k) *= std::sqrt(weights(dense_[k]));
   }
 
   /// E + p p' = K E_new K', where K is unit lower triangular with the entries p_i multipliers_j.

@@ -203,14 +203,16 @@ class RowEchelon {
       return number;
     }
 
-    /// Among the entries within a fifth of the row's largest, one in the emptiest column.
+    /// Among the entries within a fifth of the row's largest, one in the emptiest column, and then the largest in the
+    /// user's units.
     int choose(int row) const {
       Scalar largest = 0;
       for (const Entry& entry : out_.rows_[row]) largest = std::max(largest, std::abs(entry.number.value));
       return std::ranges::min(out_.rows_[row], {},
                               [&](const Entry& entry) {
                                 const Scalar size = std::abs(entry.number.value);
-                                return std::tuple(5 * size < largest, counts_[entry.column], -size);
+                                return std::tuple(5 * size < largest, counts_[entry.column],
+                                                  -size / out_.scaling_.columns(entry.column));
                               })
           .column;
     }

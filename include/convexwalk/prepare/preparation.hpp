@@ -1,26 +1,15 @@
 // What every form of preparation returns. Preparation never reads the objective, so one result serves any cost.
 #pragma once
 
-#include <convexwalk/linalg/row_echelon.hpp>
 #include <convexwalk/prepare/affine_map.hpp>
 #include <convexwalk/programs/linear_program.hpp>
+#include <convexwalk/programs/lines.hpp>
 #include <convexwalk/programs/solution.hpp>
 
 #include <optional>
 
 namespace convexwalk {
 namespace detail {
-
-/// directions' cost, exactly 0 where the terms cancel.
-template <Real Scalar>
-Vector<Scalar> slopes(const SparseMatrix<Scalar>& directions, const Vector<Scalar>& cost) {
-  require_vector("cost", cost, directions.rows());
-  std::vector<Tracked<Scalar>> sums(directions.cols());
-  for_each_entry(directions, [&](Index i, Index j, Scalar value) { sums[j].subtract(-value, cost(i)); });
-  Vector<Scalar> result(directions.cols());
-  for (Index j = 0; j < result.size(); ++j) result(j) = sums[j].cleaned().value;
-  return result;
-}
 
 inline int sign_of(Sense sense) { return sense == Sense::minimize ? 1 : -1; }
 
@@ -42,9 +31,7 @@ struct Preparation {
 
   /// A ray within `lines` along which the objective improves, or an empty vector if it is constant on them.
   Vector<Scalar> improving_line(const Vector<Scalar>& cost, Sense sense = Sense::minimize) const {
-    const Vector<Scalar> slopes = static_cast<Scalar>(detail::sign_of(sense)) * detail::slopes(lines, cost);
-    if (detail::max_abs(slopes) == 0) return {};
-    return lines * Vector<Scalar>(-slopes / detail::max_abs(slopes));
+    return detail::falling_line<Scalar>(lines, static_cast<Scalar>(detail::sign_of(sense)) * cost);
   }
 };
 

@@ -9,7 +9,6 @@
 #include <convexwalk/deterministic/interior_point/certified_run.hpp>
 #include <convexwalk/deterministic/interior_point/linear_system.hpp>
 #include <convexwalk/prepare/affine_hull.hpp>
-#include <convexwalk/prepare/lines.hpp>
 #include <convexwalk/prepare/preparation.hpp>
 
 #include <algorithm>
@@ -72,7 +71,6 @@ class RelativeInteriorSearch {
     LinearProgram<Scalar> pointed = program_;
     for (const Index j : pinned_) pointed.lower(j) = pointed.upper(j) = 0;
     System system(pointed, Vector<Scalar>::Zero(program_.variables()));
-    system.stiffness = 50 * epsilon<Scalar>;
     conic::Embedding<System> embedding(system);
     for (bool moved = true, proven = false; !proven && !outcome_.stop;) {
       const conic::Point<Scalar> before = embedding.point();
@@ -162,11 +160,7 @@ class RelativeInteriorSearch {
 template <Real Scalar>
 std::optional<RelativeInterior<Scalar>> relative_interior(const LinearProgram<Scalar>& program, const Monitor& monitor,
                                                           Preparation<Scalar>& outcome) {
-  const auto is_free = [](Scalar lower, Scalar upper) { return std::isinf(lower) && std::isinf(upper); };
-  Lines<Scalar> lines = find_lines(
-      program.matrix,
-      indices_where(program.rows(), [&](Index i) { return !is_free(program.row_lower(i), program.row_upper(i)); }),
-      indices_where(program.variables(), [&](Index j) { return is_free(program.lower(j), program.upper(j)); }));
+  Lines<Scalar> lines = find_lines(program);
   auto interior = RelativeInteriorSearch<Scalar>(program, lines.pinned, outcome).run(monitor);
   if (interior) outcome.lines.swap(lines.directions);
   return interior;

@@ -3,6 +3,7 @@
 
 #include <convexwalk/core/progress.hpp>
 #include <convexwalk/deterministic/interior_point/embedding.hpp>
+#include <convexwalk/programs/lines.hpp>
 #include <convexwalk/programs/verification.hpp>
 
 #include <algorithm>
@@ -26,7 +27,7 @@ std::vector<Vector<Scalar>> ray_candidates(const Embedding<Cone>& embedding, Vec
     candidates.push_back(std::move(whole));
   };
   if (embedding.diverging()) add(embedding.point().*part);
-  if (embedding.work().factorizations == 1) {
+  if (embedding.work().iterations <= 1) {
     add(embedding.leftover().*part);
     add(-(embedding.leftover().*part));
   }
@@ -94,6 +95,10 @@ class CertifiedRun {
       }
     }
     if (!is_definite(*status)) record();
+    if (!is_definite(*status) && closest_.gap() < best_.gap()) {
+      closest_.work = best_.work;
+      best_ = std::move(closest_);
+    }
     best_.status = *status;
     best_.work += embedding_.work();
     return std::move(best_);
@@ -111,7 +116,7 @@ class CertifiedRun {
     best_.objective = program_.objective(x);
   }
 
-  /// Residuals fall with the gap, so the latest point and bound that pass are the best.
+  /// Residuals fall with the gap, so the latest point and bound that pass are the best, until rounding errors prevail.
   void record() {
     const Vector<Scalar> x = system_.user_point(embedding_.point().x);
     record_point(x);
@@ -119,8 +124,12 @@ class CertifiedRun {
     dual.rows *= sign_;
     const DualBound<Scalar> bound = dual_bound(program_, dual, best_.x.size() > 0 ? best_.x : x);
     if (!bound.proven()) return;
+    // The dual residual is charged at x. A large charge means that x may be running off to an optimum at infinity.
+    const Scalar uncharged = dual_bound(program_, dual, Vector<Scalar>::Zero(x.size())).value;
+    if (relative_gap(bound.value, uncharged) > std::max<double>(tolerance_, 9 * feasibility_tolerance<Scalar>)) return;
     best_.dual = std::move(dual);
     best_.bound = bound.value;
+    if (best_.gap() < closest_.gap()) closest_ = best_;
   }
 
   std::optional<Status> improving_ray() {
@@ -140,14 +149,37 @@ class CertifiedRun {
   double tolerance_;
   const Monitor& monitor_;
   Solution<Scalar> best_;
+  Solution<Scalar> closest_;  // the record with the least gap
 };
+
+/// Two causes of a stall have a remedy. A slope along a line makes the Newton system inconsistent, and that line is a
+/// ray. A set without interior lets the multipliers grow until their rounding errors spoil the bound, and slightly
+/// relaxed bounds give it one.
+template <Program P, System Cone, Real Scalar = typename P::Scalar>
+Solution<Scalar> optimize_with_remedies(const P& program, Cone& system, Scalar sign, double tolerance,
+                                        const Monitor& monitor) {
+  Solution<Scalar> best = CertifiedRun(program, system, sign, tolerance, monitor, {}).optimize();
+  if (best.status != Status::stalled) return best;
+  const Vector<Scalar> line = falling_line<Scalar>(find_lines(program).directions, sign * program.cost);
+  if (line.size() > 0 && proves_unbounded(program, line)) {
+    return {.status = Status::unbounded, .bound = -sign * infinity<Scalar>, .ray = line, .work = best.work};
+  }
+  for (int remedy = 1; best.status == Status::stalled && system.apply_remedy(remedy); ++remedy) {
+    ++best.work.mishaps;
+    Solution<Scalar> next = CertifiedRun(program, system, sign, tolerance, monitor, best.work).optimize();
+    best.status = next.status;
+    best.work = next.work;
+    if (is_definite(next.status) || best.x.size() == 0 || next.gap() < best.gap()) best = std::move(next);
+  }
+  return best;
+}
 
 /// An improving ray proves nothing about an empty set, so a second run looks for a point to start it from. That run
 /// also settles a stall on a set that is empty.
 template <Program P, System Cone, Real Scalar = typename P::Scalar>
 Solution<Scalar> solve_certified(const P& program, Cone& system, Scalar sign, double tolerance,
                                  const Monitor& monitor) {
-  Solution<Scalar> result = CertifiedRun(program, system, sign, tolerance, monitor, {}).optimize();
+  Solution<Scalar> result = optimize_with_remedies(program, system, sign, tolerance, monitor);
   if (result.status == Status::unbounded || (result.status == Status::stalled && result.x.size() == 0)) {
     system.cost.setZero();
     Solution<Scalar> found = CertifiedRun(program, system, sign, tolerance, monitor, result.work).find_feasible_point();

@@ -20,7 +20,9 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <tuple>
 #include <utility>
+#include <vector>
 
 namespace convexwalk::detail::conic {
 
@@ -44,7 +46,14 @@ struct StepLengths {
   Scalar dual = infinity<Scalar>;
 };
 
-/// The data and the cone of a program. All but the first four operations refer to the point that was last factored.
+/// How far positive `values` can go along `change`.
+template <class Values, class Changes>
+typename Values::Scalar orthant_limit(const Values& values, const Changes& change) {
+  const auto fastest = values.size() == 0 ? 0 : -(change.array() / values.array()).minCoeff();
+  return fastest > 0 ? 1 / fastest : infinity<typename Values::Scalar>;
+}
+
+/// The data and the cone of a program. Solving, centring and limits refer to the point that was last factored.
 template <class S, class V = Vector<typename S::Scalar>, class P = Point<typename S::Scalar>>
 concept System = requires(S& system, const V& v, const P& point, typename S::Scalar number) {
   { system.apply(v) } -> std::same_as<V>;                 // G v
@@ -52,6 +61,8 @@ concept System = requires(S& system, const V& v, const P& point, typename S::Sca
   { system.start() } -> std::same_as<P>;                  // s and z inside the cones
   { system.degree() } -> std::same_as<Index>;             // s . z on the central path, over mu
   { system.factorize(point) } -> std::same_as<bool>;      // false if the point has left the cone
+  { system.sharpen() } -> std::same_as<bool>;             // whether it can factor more exactly from here on
+  { system.apply_remedy(1) } -> std::same_as<bool>;       // for a stall; false when they have run out
   { system.solve(v, v, v) } -> std::same_as<P>;           // e from (p, d, t), for eta = 1 and theta = 0
   { system.centring(number, point) } -> std::same_as<V>;  // t for this mu, less the second order of this step
   { system.limits(point) } -> std::same_as<StepLengths<typename S::Scalar>>;  // to the boundary
@@ -82,8 +93,36 @@ class Embedding {
 
   /// False, with the point unchanged, when no more progress is possible.
   bool step() {
-    if (slow_steps_ >= 8 || shrinkage_ < epsilon<Scalar> * epsilon<Scalar> || !system_.factorize(point_)) return false;
+    if (slow_steps_ >= 8 || inexact_steps_ >= 25 || shrinkage_ < epsilon<Scalar> * epsilon<Scalar> || !factorize())
+      return false;
+    auto [corrector, eta] = predict_and_correct();
+    if (inexact_ && system_.sharpen() && factorize()) std::tie(corrector, eta) = predict_and_correct();
+    return take(corrector, eta);
+  }
+
+ private:
+  struct Step {
+    Point<Scalar> move{};
+    Scalar theta = 0;  // the change of tau
+    Scalar kappa = 0;
+    StepLengths<Scalar> lengths{};
+  };
+
+  /// A step length is an estimate, so a point that has left the cone goes back towards the one before it.
+  bool factorize() {
     ++work_.factorizations;
+    for (int retreats = 0; !system_.factorize(point_); ++retreats) {
+      if (retreats == 4 || work_.iterations == 0) return false;
+      ++work_.mishaps;
+      const Scalar back = retreats == 0 ? Scalar(0.1) : Scalar(0.5);
+      point_ = {(1 - back) * point_.x, (1 - back) * point_.s, (1 - back) * point_.z};
+      point_.add(back, previous_);
+    }
+    return true;
+  }
+
+  /// The step, and the share of the residuals that it removes.
+  std::pair<Step, Scalar> predict_and_correct() {
     primal_residual_ = system_.apply(point_.x) + system_.offset - point_.s;
     dual_residual_ = system_.adjoint(point_.z) - system_.cost;
     const Scalar total = complementarity() + kappa_;
@@ -94,18 +133,10 @@ class Embedding {
     const Scalar reach = std::min({predictor.lengths.primal, predictor.lengths.dual, Scalar(1)});
     const Scalar sigma = (1 - reach) * std::min((1 - reach) * (1 - reach), Scalar(0.25));
     const Scalar mu = sigma * total / degree;
-    const Step corrector = direction(1 - sigma, system_.centring(mu, predictor.move),
-                                     mu - kappa_ - predictor.kappa * predictor.theta, true);
-    return take(corrector, 1 - sigma);
+    return {direction(1 - sigma, system_.centring(mu, predictor.move), mu - kappa_ - predictor.kappa * predictor.theta,
+                      true),
+            1 - sigma};
   }
-
- private:
-  struct Step {
-    Point<Scalar> move{};
-    Scalar theta = 0;  // the change of tau
-    Scalar kappa = 0;
-    StepLengths<Scalar> lengths{};
-  };
 
   Step direction(Scalar eta, const Vector<Scalar>& target, Scalar kappa_target, bool refine) {
     Step step{.move = system_.solve(eta * primal_residual_, eta * dual_residual_, target)};
@@ -126,23 +157,46 @@ class Embedding {
     return step;
   }
 
-  /// Iterative refinement, until the errors are small beside the residuals that the step is to remove.
+  /// Refines until the errors are small beside the residuals that the step is to remove. The corrections are combined
+  /// to the least error (Eisenstat, Elman and Schultz 1983), which also works where a few pivots are quite wrong.
   Point<Scalar> refined(Point<Scalar> e, Scalar eta) {
     const Scalar noise = 10'000 * epsilon<Scalar>;
-    const Scalar tiny = std::numeric_limits<Scalar>::min();
+    const Scalar tiny = std::sqrt(std::numeric_limits<Scalar>::min());
     const Scalar primal_size = max_abs(primal_residual_) + noise * max_abs(point_.x) + tiny;
-    const Scalar dual_size = max_abs(dual_residual_) + noise * max_abs(system_.cost) + tiny;
-    Scalar best = infinity<Scalar>;
-    for (int round = 0;; ++round) {
-      const Vector<Scalar> primal = system_.apply(e.x) + eta * primal_residual_ - e.s;
-      const Vector<Scalar> dual = system_.adjoint(e.z) + eta * dual_residual_;
-      const Scalar error = std::max(max_abs(primal) / primal_size, max_abs(dual) / dual_size);
-      if (round > 0 && !(error < best)) e.add(-1, leftover_);
-      if (!(error > Scalar(1e-3) && error < best * Scalar(0.7)) || round == 4) return e;
-      best = error;
-      leftover_ = system_.solve(primal, dual, Vector<Scalar>::Zero(e.z.size()));
-      e.add(1, leftover_);
+    const Scalar dual_size =
+        max_abs(dual_residual_) + noise * (max_abs(system_.cost) + max_abs(point_.z) / 10'000) + tiny;
+    const Index m = e.s.size();
+    const Index n = e.x.size();
+    const auto errors = [&](const Point<Scalar>& move, Scalar share) {
+      Vector<Scalar> both(m + n);
+      both.head(m) = (system_.apply(move.x) + share * primal_residual_ - move.s) / primal_size;
+      both.tail(n) = (system_.adjoint(move.z) + share * dual_residual_) / dual_size;
+      return both;
+    };
+    Vector<Scalar> error = errors(e, eta);
+    std::vector<std::pair<Point<Scalar>, Vector<Scalar>>> corrections;  // with their effects, which are orthogonal
+    for (int slow = 0; max_abs(error) > Scalar(1e-3) && slow < 2 && corrections.size() < 10;) {
+      leftover_ = system_.solve(primal_size * error.head(m), dual_size * error.tail(n), Vector<Scalar>::Zero(m));
+      Point<Scalar> move = leftover_;
+      Vector<Scalar> effect = errors(move, 0);
+      for (const auto& [earlier, its_effect] : corrections) {
+        const Scalar overlap = effect.dot(its_effect) / its_effect.squaredNorm();
+        move.add(-overlap, earlier);
+        effect -= overlap * its_effect;
+      }
+      Point<Scalar> next = e;
+      next.add(-error.dot(effect) / effect.squaredNorm(), move);
+      Vector<Scalar> next_error = errors(next, eta);
+      if (!(next_error.norm() < Scalar(0.999) * error.norm())) break;
+      if (next_error.norm() > Scalar(0.8) * error.norm()) ++slow;
+      e = std::move(next);
+      error = std::move(next_error);
+      corrections.emplace_back(std::move(move), std::move(effect));
     }
+    inexact_ =
+        (max_abs(error.head(m)) - Scalar(0.25)) * primal_size > 100 * noise * max_abs(point_.x) ||
+        (max_abs(error.tail(n)) - Scalar(0.25)) * dual_size > noise * (100 * max_abs(system_.cost) + max_abs(point_.z));
+    return e;
   }
 
   bool take(const Step& step, Scalar eta) {
@@ -155,18 +209,20 @@ class Embedding {
                        .s = (point_.s + primal * step.move.s) / (1 + primal * step.theta),
                        .z = (point_.z + dual * step.move.z) / (1 + dual * step.theta)};
     if (!std::isfinite(next.s.dot(next.z) + next.x.sum() + step.kappa)) return false;
-    point_ = std::move(next);
+    previous_ = std::exchange(point_, std::move(next));
     kappa_ = (kappa_ + dual * step.kappa) / (1 + dual * step.theta);
     least_kappa_ = std::min(least_kappa_, kappa_);
     const Scalar progress = eta * std::min(primal, dual);
     shrinkage_ *= std::max(1 - progress, Scalar(0.01));
     slow_steps_ = progress < Scalar(0.01) ? slow_steps_ + 1 : 0;
+    inexact_steps_ += inexact_ ? 1 : 0;
     ++work_.iterations;
     return true;
   }
 
   Cone& system_;
   Point<Scalar> point_;
+  Point<Scalar> previous_;
   Scalar kappa_ = 1;
   Scalar least_kappa_ = 1;
   Vector<Scalar> primal_residual_;
@@ -174,6 +230,8 @@ class Embedding {
   Point<Scalar> radial_;  // the part of e that is proportional to theta
   Point<Scalar> leftover_;
   Scalar shrinkage_ = 1;  // of the residuals, in exact arithmetic
+  bool inexact_ = false;  // whether refinement left an error that rivals the residuals
+  int inexact_steps_ = 0;
   int slow_steps_ = 0;
   Work work_;
 };

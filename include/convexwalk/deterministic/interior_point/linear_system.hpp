@@ -4,7 +4,8 @@
 //   P dx - A'dy = f,      A dx + Q dy = q,
 //
 // with diagonal P and Q. It is reduced to A P^-1 A' + Q, or to A'Q^-1 A + P when A is tall. Free variables have P = 0
-// and equalities Q = 0; the one that is inverted gets a proximal term, which iterative refinement takes back.
+// and equalities Q = 0; the one that is inverted gets a proximal term, which iterative refinement takes back. It also
+// keeps variables with far bounds from drifting to their middle.
 #pragma once
 
 #include <convexwalk/deterministic/interior_point/embedding.hpp>
@@ -17,13 +18,6 @@
 #include <vector>
 
 namespace convexwalk::detail::conic {
-
-/// How far positive `values` can go along `change`.
-template <class Values, class Changes>
-typename Values::Scalar orthant_limit(const Values& values, const Changes& change) {
-  const auto fastest = values.size() == 0 ? 0 : -(change.array() / values.array()).minCoeff();
-  return fastest > 0 ? 1 / fastest : infinity<typename Values::Scalar>;
-}
 
 template <Real ScalarType>
 class LinearSystem {
@@ -38,9 +32,6 @@ class LinearSystem {
 
   Vector<Scalar> cost;
   Vector<Scalar> offset;
-
-  /// P is kept above stiffness |z|^2 / mu, which limits the range of the weights and the length of steps.
-  Scalar stiffness = 0;
 
   /// Bounds must not cross. The objective is `user_cost`, to be minimized.
   LinearSystem(const LinearProgram<Scalar>& program, const Vector<Scalar>& user_cost) : program_(program) {
@@ -109,6 +100,7 @@ class LinearSystem {
 
   /// Mehrotra's start from two least-squares problems, drawn to 0 rather than to bounds that may be far away.
   Point<Scalar> start() {
+    precise_ = false;
     p_.setOnes(n_);
     q_ =
         (lower_.tail(m_).array() == upper_.tail(m_).array()).select(tall_ ? Scalar(1e-6) : 0, Vector<Scalar>::Ones(m_));
@@ -144,19 +136,28 @@ class LinearSystem {
     const Scalar mu = degree() > 0 ? s_.dot(z_) / static_cast<Scalar>(degree()) : primal_size_ * dual_size_ / 10'000;
     // The weight of a bound that lies some way beyond the variable's own size.
     const auto proximal = [&](Scalar value, Scalar size, bool inverted) {
-      const Scalar distance = (inverted ? 10 : 1 / std::sqrt(epsilon<Scalar>)) * (std::abs(value) + size);
+      const Scalar distance = (inverted ? Scalar(200) : 1 / std::sqrt(epsilon<Scalar>)) * (std::abs(value) + size);
       return mu / distance / distance;
     };
-    const Scalar least = stiffness * max_abs(z_) * max_abs(z_) / mu;
     p_ = weights.head(n_);
-    for (Index j = 0; j < n_; ++j) {
-      const Scalar floor = proximal(point.x(j), primal_size_, !tall_ && p_(j) == 0);
-      p_(j) = std::max({p_(j), floor, least});
-    }
+    for (Index j = 0; j < n_; ++j) p_(j) = std::max(p_(j), proximal(point.x(j), primal_size_, !tall_));
     q_ = weights.tail(m_).cwiseInverse();
     for (Index k = 0; k < equalities_; ++k) q_(sides_[k].index - n_) = proximal(point.z(k), dual_size_, tall_);
     factorize_weights(4 * epsilon<Scalar>);
     return true;
+  }
+
+  /// Later factorizations take twice the digits.
+  bool sharpen() { return !std::exchange(precise_, true); }
+
+  /// The first remedy moves each bound outwards by a small part of what verification allows. The second moves it
+  /// back and trusts much smaller pivots, which suits a set that is thin but has an interior.
+  bool apply_remedy(int number) {
+    for (Index k = equalities_; k < offset.size() && number <= 2; ++k) {
+      offset(k) += (number == 1 ? 1 : -1) * ray_tolerance<Scalar> / 100 / unit(sides_[k].index);
+    }
+    if (number == 2) fine_share_ = std::pow(epsilon<Scalar>, Scalar(0.8));
+    return degree() > 0 && (number == 1 || (number == 2 && precise_));
   }
 
   Point<Scalar> solve(const Vector<Scalar>& primal, const Vector<Scalar>& dual, const Vector<Scalar>& target) {
@@ -236,7 +237,11 @@ class LinearSystem {
 
   void factorize_weights(Scalar regularization) {
     inverse_ = (tall_ ? q_ : p_).cwiseInverse();
-    equations_.factorize(inverse_, tall_ ? p_ : q_, regularization);
+    if (precise_) {
+      equations_.factorize_precisely(inverse_, tall_ ? p_ : q_, regularization * fine_share_);
+    } else {
+      equations_.factorize(inverse_, tall_ ? p_ : q_, regularization);
+    }
   }
 
   std::pair<Vector<Scalar>, Vector<Scalar>> solve_reduced(const Vector<Scalar>& f, const Vector<Scalar>& q) {
@@ -263,6 +268,8 @@ class LinearSystem {
   std::vector<Side> sides_;
   Index equalities_ = 0;
   bool tall_ = false;
+  bool precise_ = false;
+  Scalar fine_share_ = 4 * std::sqrt(epsilon<Scalar>);  // of the regularization, in double words
   NormalEquations<Scalar> equations_;
   Scalar primal_size_ = 1;  // typical entries at the start
   Scalar dual_size_ = 1;

@@ -1,10 +1,13 @@
-// The lines of a feasible set: the null space of the columns of its free variables. Setting the nonbasic ones to 0
-// takes one point from each line and keeps every matrix as sparse as it was.
+// The lines of a feasible set: the null space of the columns of its free variables, or the combinations of the F_i that
+// vanish. Setting the nonbasic variables to 0 takes one point from each line and keeps every matrix as sparse as it
+// was.
 #pragma once
 
 #include <convexwalk/core/random.hpp>
 #include <convexwalk/linalg/row_echelon.hpp>
 #include <convexwalk/linalg/sparse_cholesky.hpp>
+#include <convexwalk/programs/linear_program.hpp>
+#include <convexwalk/programs/semidefinite_program.hpp>
 
 #include <algorithm>
 #include <vector>
@@ -62,6 +65,51 @@ Lines<Scalar> find_lines(const SparseMatrix<Scalar>& matrix, const std::vector<I
     if (!echelon.is_basic(j)) lines.pinned.push_back(columns[j]);
   }
   return lines;
+}
+
+template <Real Scalar>
+Lines<Scalar> find_lines(const LinearProgram<Scalar>& program) {
+  const auto is_free = [](Scalar lower, Scalar upper) { return std::isinf(lower) && std::isinf(upper); };
+  return find_lines(
+      program.matrix,
+      indices_where(program.rows(), [&](Index i) { return !is_free(program.row_lower(i), program.row_upper(i)); }),
+      indices_where(program.variables(), [&](Index j) { return is_free(program.lower(j), program.upper(j)); }));
+}
+
+template <Real Scalar>
+Lines<Scalar> find_lines(const SemidefiniteProgram<Scalar>& program) {
+  std::vector<Eigen::Triplet<Scalar>> entries;
+  int rows = 0;  // one for each entry that some F_i has
+  for (const LmiBlock<Scalar>& block : program.lmi.blocks()) {
+    std::vector<int> numbers(block.length(), -1);
+    for_each_entry(block.coefficients, [&](Index i, Index j, Scalar value) {
+      if (numbers[i] < 0) numbers[i] = rows++;
+      entries.emplace_back(numbers[i], j, value);
+    });
+  }
+  SparseMatrix<Scalar> stacked(rows, program.variables());
+  stacked.setFromTriplets(entries.begin(), entries.end());
+  const auto all = [](Index count) { return indices_where(count, [](Index) { return true; }); };
+  return find_lines(stacked, all(rows), all(program.variables()));
+}
+
+/// directions' cost, exactly 0 where the terms cancel.
+template <Real Scalar>
+Vector<Scalar> slopes(const SparseMatrix<Scalar>& directions, const Vector<Scalar>& cost) {
+  require_vector("cost", cost, directions.rows());
+  std::vector<Tracked<Scalar>> sums(directions.cols());
+  for_each_entry(directions, [&](Index i, Index j, Scalar value) { sums[j].subtract(-value, cost(i)); });
+  Vector<Scalar> result(directions.cols());
+  for (Index j = 0; j < result.size(); ++j) result(j) = sums[j].cleaned().value;
+  return result;
+}
+
+/// A combination of `directions` along which the cost falls, or an empty vector if it is constant on them.
+template <Real Scalar>
+Vector<Scalar> falling_line(const SparseMatrix<Scalar>& directions, const Vector<Scalar>& cost) {
+  const Vector<Scalar> rates = slopes(directions, cost);
+  if (max_abs(rates) == 0) return {};
+  return directions * Vector<Scalar>(-rates / max_abs(rates));
 }
 
 }  // namespace convexwalk::detail
