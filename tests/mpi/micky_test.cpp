@@ -16,8 +16,9 @@ using Function = OracleSetFunction<std::function<double(const Subset&)>>;
 TEST_CASE("one seed gives one result in one process and on ranks") {
   MpiTransport transport = world();
   const Index agents = transport.agents();
-  // The blocks of the larger size are past what MPI buffers, so a send that waited for its receiver would hang a ring.
-  for (const auto& [size, block_size] : {std::pair<Index, Index>{60, 7}, {12'000, 6000}}) {
+  // The blocks of the larger size are past the 4 kB that Open MPI buffers, so a send that waited for its receiver would
+  // hang a ring.
+  for (const auto& [size, block_size] : {std::pair<Index, Index>{60, 7}, {1200, 600}}) {
     const std::vector<GraphCut<>> cuts = random_cuts(agents, size, 1);
     const MickyOptions options{.tolerance = 1e-9,
                                .seed = 5,

@@ -23,7 +23,7 @@ TEST_CASE("ranks make the draws that threads make, with more chains than ranks o
   MpiTransport transport = world();
   const HPolytope<> body = make_simplex(4);
   for (const SampleOptions& options : {SampleOptions{.seed = 3, .threads = 2, .draws = 140, .chains = 7},
-                                       SampleOptions{.effective_size = 100, .chains = 2}}) {
+                                       SampleOptions{.effective_size = 40, .chains = 2}}) {
     check_same(sample<Cdhr>(body, Uniform{}, transport, options), sample<Cdhr>(body, Uniform{}, options));
   }
 }

@@ -24,6 +24,7 @@ inline Subset subset(unsigned bits, Index size) {
 template <SetFunction F>
 std::vector<double> all_values(const F& f) {
   std::vector<double> values;
+  values.reserve(1U << f.size());
   for (unsigned bits = 0; bits < 1U << f.size(); ++bits)
     values.push_back(static_cast<double>(f(subset(bits, f.size()))));
   return values;
@@ -62,6 +63,7 @@ void check_minimum(const F& f, const SetSolution<SetValue<F>>& solution, double 
 template <Real Scalar = double>
 std::vector<CutEdge<Scalar>> random_edges(Index size, Index count, Random& random) {
   std::vector<CutEdge<Scalar>> edges;
+  edges.reserve(count);
   for (Index k = 0; k < count; ++k) {
     edges.push_back({random.index(size), random.index(size), static_cast<Scalar>(random.uniform()), k % 2 == 0});
   }

@@ -211,8 +211,8 @@ class Network {
 
 /// Each agent sends to the next.
 inline Network make_ring_network(Index agents) {
-  std::vector<NetworkLink> links;
-  for (Index agent = 0; agent < agents; ++agent) links.push_back({agent, (agent + 1) % agents});
+  std::vector<NetworkLink> links(std::max<Index>(0, agents));
+  for (Index agent = 0; agent < agents; ++agent) links[agent] = {agent, (agent + 1) % agents};
   return {agents, links};
 }
 
