@@ -2,6 +2,7 @@
 #include <convexwalk/deterministic/polish.hpp>
 #include <convexwalk/relaxations/graph_programs.hpp>
 #include <convexwalk/relaxations/hitting_set.hpp>
+#include <convexwalk/relaxations/max_cut.hpp>
 #include <convexwalk/relaxations/zero_sum_game.hpp>
 #include <convexwalk/solvers/anneal.hpp>
 #include <convexwalk/solvers/cutting_plane.hpp>
@@ -92,6 +93,23 @@ TEST_CASE("every method serves the linear relaxations") {
     const auto flow = max_flow(graph, 0, 6, method.solve);
     CHECK(flow.status == Status::optimal);
     CHECK(flow.bound == max_flow(graph, 0, 6).bound);
+  }
+}
+
+TEST_CASE("the solvers of matrix inequalities agree with the low-rank method on max-cut") {
+  const std::vector<RelaxationSolver<SemidefiniteProgram<>>> solvers{
+      [](const auto& program) { return interior_point(program); }, [](const auto& program) { return anneal(program); }};
+  for (int seed = 0; seed < 4; ++seed) {
+    Random random(seed);
+    const WeightedGraph<> graph = small_graphs::random_graph(9, 25, random, seed % 2 == 0 ? 1 : -9);
+    const auto low_rank = max_cut(graph, {.tolerance = 1e-7});
+    for (const auto& solver : solvers) {
+      const auto answer = max_cut(graph, {}, solver);
+      CHECK(is_definite(answer.status));
+      CHECK(answer.bound == Approx(low_rank.bound));
+      CHECK(answer.relaxation == Approx(low_rank.bound));
+      CHECK(answer.objective == low_rank.objective);
+    }
   }
 }
 
