@@ -8,6 +8,7 @@
 #include <iostream>
 #include <optional>
 
+#include "crhmc_methods.hpp"
 #include "sample_near_optimal.hpp"
 #include "sample_report.hpp"
 #include "support/terminal.hpp"
@@ -45,9 +46,11 @@ cw::Sampler<double> prepare_run(const SampleRequest& request, Problem& problem, 
   std::optional<cw::Status> stop;
   if (request.near_optimal)
     stop = keep_near_optimal(problem, *request.near_optimal, {.time_limit = run.time_limit, .progress = progress});
-  auto source = stop ? cw::detail::ChainSource<double>{.walk = run.walk, .stop = stop}
-                     : chains_for(problem, request, options, monitor);
-  return {std::move(source), options, monitor.seconds()};
+  std::optional<cw::detail::ChainSource<double>> source;
+  if (stop) source = {.walk = run.walk, .stop = stop};
+  if (!source) source = crhmc_source(problem, request, options, monitor);
+  if (!source) source = chains_for(problem, request, options, monitor);
+  return {std::move(*source), options, monitor.seconds()};
 }
 
 void warn_of_faults(const SampleRequest& request, const cw::Samples<double>& run) {

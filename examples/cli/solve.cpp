@@ -5,6 +5,7 @@
 #include <iostream>
 #include <optional>
 
+#include "crhmc_methods.hpp"
 #include "history.hpp"
 #include "solve_report.hpp"
 #include "support/terminal.hpp"
@@ -41,6 +42,9 @@ void check(const SolveRequest& request, const Problem& problem) {
 Answer run_method(const std::string& method, const Problem& problem, const MethodOptions& options) {
   if (method == "simplex") return {.solution = solve_by_simplex(std::get<Linear>(problem), options)};
   if (method == "interior-point") return {.solution = {solve_by_interior_point(problem, options)}};
+  if (options.walk == "crhmc") {
+    return {.solution = {solve_by_crhmc(problem, options, method == "annealing")}, .walk = options.walk};
+  }
   WalkSolution found = (method == "annealing" ? solve_by_annealing : solve_by_cutting_plane)(problem, options);
   return {.solution = {std::move(found.solution)}, .walk = std::move(found.walk)};
 }
