@@ -1,10 +1,9 @@
 // From what a user passes to a full-dimensional shape with the origin inside, and the map back to the user's variables.
 #pragma once
 
-#include <convexwalk/deterministic/barrier/phase_one.hpp>
 #include <convexwalk/prepare/linear.hpp>
+#include <convexwalk/prepare/semidefinite.hpp>
 #include <convexwalk/programs/conversions.hpp>
-#include <convexwalk/programs/semidefinite_certificates.hpp>
 #include <convexwalk/sampling/options.hpp>
 #include <convexwalk/sampling/shapes.hpp>
 
@@ -13,10 +12,6 @@
 #include <vector>
 
 namespace convexwalk::detail {
-
-inline void require_points(std::optional<Status> stop) {
-  require(stop != Status::infeasible, "the set is empty: no point satisfies all of its constraints");
-}
 
 template <class ShapeType>
 struct Domain {
@@ -32,7 +27,7 @@ struct Domain {
 
   /// Takes the map of a preparation, once the shape is set. Throws InvalidArgument for an empty set.
   void adopt(const Preparation<Scalar>& prepared) {
-    require_points(prepared.stop);
+    require(prepared.stop != Status::infeasible, "the set is empty: no point satisfies all of its constraints");
     if ((stop = prepared.stop)) return;
     map = prepared.map;
     lines = prepared.lines.cols();
@@ -84,22 +79,11 @@ AffineMap<Scalar> shift_by(Vector<Scalar> origin) {
 template <Real Scalar>
 Domain<LmiShape<Scalar>> domain_of(const SemidefiniteProgram<Scalar>& program, const SampleOptions& /*options*/,
                                    const Monitor& monitor) {
-  Domain<LmiShape<Scalar>> domain{.variables = program.variables()};
-  const auto proves_empty = [&](const Vector<Scalar>& y) {
-    return proves_infeasible(program, dual_blocks(program.lmi, y));
-  };
-  Work work;
-  const PhaseOne<Scalar> inside = find_interior(conic_set(program.lmi), proves_empty, monitor, work);
-  require_points(inside.stop);
-  require(inside.stop != Status::stalled,
-          "the spectrahedron has no interior: its matrix is singular at every point, or it is empty");
-  if ((domain.stop = inside.stop)) return domain;
-  domain.map = shift_by(inside.x);
-  domain.shape.lmi = Lmi<Scalar>(inside.x.size());
-  for (LmiBlock<Scalar> block : program.lmi.blocks()) {
-    block.constant += block.coefficients * inside.x;
-    domain.shape.lmi.add_block(std::move(block));
-  }
+  PreparedLmi<Scalar> prepared = prepare(program, monitor);
+  require(prepared.stop != Status::stalled,
+          "the spectrahedron has no interior: a block is singular at all its points, or it is empty");
+  Domain<LmiShape<Scalar>> domain{.variables = program.variables(), .shape = {std::move(prepared.lmi)}};
+  domain.adopt(prepared);
   return domain;
 }
 
