@@ -26,7 +26,7 @@ const std::string plant =
     "OBJSENSE MAX\nROWS\n N gain\n L one\n L two\n L <three>\nCOLUMNS\n =x gain 3 one 1\n =x <three> 3\n"
     " y,\xE9 gain 5 two 2\n y,\xE9 <three> 2\nRHS\n one 4 two 12\n <three> 18 gain -1\nENDATA\n";
 
-const Words linear_methods{"interior-point", "simplex"};
+const Words linear_methods{"annealing", "cutting-plane", "interior-point", "simplex"};
 
 TEST_CASE("each method reports the optimum of a linear program with its duals") {
   const scratch::Folder folder;
@@ -44,6 +44,30 @@ TEST_CASE("each method reports the optimum of a linear program with its duals") 
     CHECK((near(duals[0], 0, 1e-3) && near(duals[1], 1.5, 1e-3) && near(duals[2], 1, 1e-3)));
     CHECK(answer["variables"] == Words{"=x", "y,é"});
   }
+}
+
+TEST_CASE("a semidefinite program is reported with a dual block of each shape") {
+  const double optimum = -0.25 - std::sqrt(1.5);
+  for (const std::string method : {"annealing", "cutting-plane", "interior-point"}) {
+    INFO(method);
+    const json answer = solve(example("elliptope.dat-s"), method, {"--json"}).json();
+    CHECK((answer["status"] == "optimal" && near(answer["objective"], optimum) && near(answer["bound"], optimum)));
+    const std::vector<std::vector<double>> y = answer["dual_blocks"][0];
+    const std::vector<double> diagonal = answer["dual_blocks"][1];
+    CHECK((near(2 * y.at(0).at(1) + diagonal.at(0), 1) && near(2 * y[0].at(2), 1) && near(2 * y.at(1).at(2), 1)));
+    CHECK(near(-y[0][0] - y[1][1] - y.at(2).at(2) - diagonal[0] / 4, optimum));
+  }
+}
+
+TEST_CASE("annealing is the default, and its seed decides the point") {
+  const auto run = [](const char* seed, const char* threads) {
+    return process::run({"convexwalk", "solve", example("diet.mps"), "--json", "--seed", seed, "--threads", threads})
+        .json();
+  };
+  const json first = run("010", "1");
+  CHECK((first["method"] == "annealing" && first["seed"] == 10));
+  CHECK(run("10", "2")["x"] == first["x"]);
+  CHECK(run("11", "1")["x"] != first["x"]);
 }
 
 TEST_CASE("infeasible and unbounded are definite answers with their rays") {
