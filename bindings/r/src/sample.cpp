@@ -1,0 +1,91 @@
+#include <convexwalk/sampling/sample.hpp>
+
+#include "glue/run.hpp"
+#include "glue/walks.hpp"
+
+namespace glue {
+namespace {
+
+template <class Program>
+cw::Sampler<> sampler_for(const Program& program, const List& target, const std::string& walk,
+                          const cw::SampleOptions& options) {
+  const auto aim_at = [&]<class Target>(const Target& law, const std::string& purpose) {
+    return with_walk<cw::Sampler<>>(walk, purpose,
+                                    [&]<class Walk>(Walk)
+                                      requires cw::Sampleable<Walk, Program, Target>
+                                    { return cw::make_sampler<Walk>(program, law, options); });
+  };
+  const auto vector = [&](const char* name) { return to_vector(get<SEXP>(target, name)); };
+  const auto kind = get<std::string>(target, "kind");
+  if (kind == "uniform") return aim_at(cw::Uniform{}, "a uniform target");
+  if (kind == "boundary") return cw::make_sampler(program, cw::UniformBoundary{}, options);
+  if (kind == "boltzmann") {
+    return aim_at(cw::Boltzmann<>(vector("cost"), get<double>(target, "temperature")), "a Boltzmann target");
+  }
+  if (kind == "gaussian") {
+    return aim_at(target.containsElementNamed("sd")
+                      ? cw::Gaussian<>(vector("mean"), get<double>(target, "sd"))
+                      : cw::Gaussian<>(vector("mean"), to_matrix(get<SEXP>(target, "covariance"))),
+                  "a Gaussian target");
+  }
+  const std::function<double(const cw::Vector<>&)> potential =
+      [call = Callback(get<SEXP>(target, "log_density"))](const cw::Vector<>& x) { return -Rcpp::as<double>(call(x)); };
+  if (!target.containsElementNamed("gradient"))
+    return aim_at(cw::LogConcave(potential), "a density without a gradient");
+  const std::function<cw::Vector<>(const cw::Vector<>&)> gradient =
+      [call = Callback(get<SEXP>(target, "gradient"))](const cw::Vector<>& x) -> cw::Vector<> {
+    return -to_vector(call(x));
+  };
+  return aim_at(cw::LogConcave(potential, gradient), "a density");
+}
+
+/// Iterations by chains by variables, as the posterior package has it.
+Rcpp::NumericVector from_draws(const std::vector<cw::Matrix<>>& chains) {
+  const Index length = chains.front().cols();
+  const Index variables = chains.front().rows();
+  const Index count = length * std::ssize(chains);
+  // Where memory runs out R jumps, which must not skip the destructors of the draws.
+  Rcpp::NumericVector all = Rcpp::unwindProtect([&] { return Rf_allocVector(REALSXP, count * variables); });
+  Eigen::Map<cw::Matrix<>> pooled(all.begin(), count, variables);
+  for (Index c = 0; c < std::ssize(chains); ++c) pooled.middleRows(c * length, length) = chains[c].transpose();
+  all.attr("dim") = Rcpp::IntegerVector::create(length, chains.size(), variables);
+  return all;
+}
+
+List from_diagnostics(const cw::Diagnostics& diagnostics) {
+  using Summary = cw::VariableSummary;
+  const auto column = [&](double Summary::* field) {
+    Rcpp::NumericVector values(diagnostics.variables.size());
+    std::ranges::transform(diagnostics.variables, values.begin(), field);
+    return values;
+  };
+  return List::create(Named("mean") = column(&Summary::mean), Named("sd") = column(&Summary::standard_deviation),
+                      Named("q5") = column(&Summary::quantile_5), Named("median") = column(&Summary::median),
+                      Named("q95") = column(&Summary::quantile_95), Named("rhat") = column(&Summary::r_hat),
+                      Named("ess_bulk") = column(&Summary::bulk_size), Named("ess_tail") = column(&Summary::tail_size));
+}
+
+}  // namespace
+
+List sample(const List& arguments) {
+  Run run(arguments);
+  auto options = run.options<cw::SampleOptions>();
+  options.draws = static_cast<Index>(get<double>(arguments, "draws"));
+  options.effective_size = get<double>(arguments, "ess");
+  options.chains = get<int>(arguments, "chains");
+  options.thinning = get<int>(arguments, "thinning");
+  const auto start = [&](const auto& program) {
+    return sampler_for(program, get<List>(arguments, "target"), get<std::string>(arguments, "walk"), options);
+  };
+  const cw::Samples<> samples = std::visit(start, to_problem(get<List>(arguments, "body"))).run();
+  run.finish();
+  return List::create(
+      Named("status") = std::string(cw::to_string(samples.status)), Named("walk") = samples.walk,
+      Named("dimension") = static_cast<int>(samples.dimension), Named("draws") = from_draws(samples.draws),
+      Named("thinning") = static_cast<double>(samples.thinning), Named("mixed") = samples.mixed(),
+      Named("ess_bulk") = samples.diagnostics.bulk_size, Named("ess_tail") = samples.diagnostics.tail_size,
+      Named("rhat") = samples.diagnostics.r_hat, Named("acceptance") = samples.acceptance(),
+      Named("variables") = from_diagnostics(samples.diagnostics), Named("work") = from_work(samples.work));
+}
+
+}  // namespace glue

@@ -1,0 +1,4 @@
+library(testthat)
+library(convexwalk)
+
+test_check("convexwalk")
