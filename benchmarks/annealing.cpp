@@ -16,8 +16,7 @@ using Size = std::pair<cw::Index, cw::Index>;
 bench::Process solve(const std::string& file, const std::string& method) {
   std::vector<bench::Process> runs;
   for (const char* seed : {"1", "2", "3"}) {
-    runs.push_back(bench::run(
-        {CONVEXWALK_PROGRAM_DIR "/convexwalk", "solve", file, "--method", method, "--threads", "1", "--seed", seed}));
+    runs.push_back(bench::run({bench::command, "solve", file, "--method", method, "--threads", "1", "--seed", seed}));
     if (runs.back().exit_code != 0) throw cw::Error(method + " failed on " + file + ": " + runs.back().output);
   }
   std::ranges::sort(runs, {}, &bench::Process::seconds);

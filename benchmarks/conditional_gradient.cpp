@@ -135,6 +135,7 @@ int main(int argc, char** argv) try {
   if (wanted("completion")) completion(detail.empty() ? 1'000'000 : std::stol(detail));
   if (wanted("ball")) ball();
   cw::detail::require(known, "the parts are regression, coex, angles, completion and ball");
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 2;

@@ -75,6 +75,7 @@ int main(int argc, char** argv) try {
                            {"graph", "vertices", "edges", "proven gap", "max_cut", "CSDP", "CSDP / max_cut"});
   if (argc == 1) compare(table, "random", random_graph(800, 19'176));
   for (int k = 1; k < argc; ++k) compare(table, std::filesystem::path(argv[k]).filename(), cw::read_gset(argv[k]));
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 1;

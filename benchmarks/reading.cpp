@@ -113,6 +113,7 @@ int main(int argc, char** argv) try {
             [](const auto& path, Index scale) { write_linear(path, 10'000 * scale, 20'000 * scale, 5); });
   generated("SDPA", "f.dat-s", [](const auto& path, Index scale) { write_semidefinite(path, 25 * scale); });
   generated("CSV", "f.csv", [](const auto& path, Index scale) { write_table(path, 20'000 * scale); });
+  return 0;
 } catch (const cw::Error& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 2;

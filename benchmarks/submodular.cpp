@@ -7,10 +7,8 @@
 #include <convexwalk/submodular/micky.hpp>
 #include <convexwalk/submodular/randomized.hpp>
 
-#define STB_IMAGE_IMPLEMENTATION
-#define STBI_ONLY_PNG
 #include <maxflow-3.0/maxflow/graph.h>
-#include <stb/stb_image.h>
+#include <stb_image.h>
 
 #include <map>
 #include <set>
@@ -211,6 +209,7 @@ int main(int argc, char** argv) try {
     trace_micky(0.2, false);
     scale_micky();
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 1;

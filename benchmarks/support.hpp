@@ -24,6 +24,9 @@
 
 namespace bench {
 
+/// The `convexwalk` command of this build.
+inline constexpr const char* command = CONVEXWALK_PROGRAM_DIR "/convexwalk";
+
 /// Processor seconds of one call, over all threads.
 template <std::invocable Call>
 double cpu_seconds(Call&& call) {
@@ -80,7 +83,7 @@ struct Process {
 };
 
 /// Runs a program to its end, without a shell. Throws if it cannot be started.
-inline Process run(std::vector<std::string> command) {
+inline Process run(std::vector<std::string> line) {
   const Scratch scratch;
   const std::string log = scratch.file("output");
   posix_spawn_file_actions_t actions;
@@ -88,12 +91,12 @@ inline Process run(std::vector<std::string> command) {
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
   posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log.c_str(), O_WRONLY | O_CREAT, 0600);
   posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
-  std::vector<char*> words(command.size() + 1, nullptr);
-  std::ranges::transform(command, words.begin(), [](std::string& word) { return word.data(); });
+  std::vector<char*> words(line.size() + 1, nullptr);
+  std::ranges::transform(line, words.begin(), [](std::string& word) { return word.data(); });
   pid_t child = 0;
   const int error = posix_spawnp(&child, words[0], &actions, nullptr, words.data(), environ);
   posix_spawn_file_actions_destroy(&actions);
-  if (error != 0) throw convexwalk::Error("cannot start " + command[0]);
+  if (error != 0) throw convexwalk::Error("cannot start " + line[0]);
 
   int status = 0;
   rusage usage{};
