@@ -125,8 +125,9 @@ class CertifiedRun {
     const DualBound<Scalar> bound = dual_bound(program_, dual, best_.x.size() > 0 ? best_.x : x);
     if (!bound.proven()) return;
     // The dual residual is charged at x. A large charge means that x may be running off to an optimum at infinity.
-    const Scalar uncharged = dual_bound(program_, dual, Vector<Scalar>::Zero(x.size())).value;
-    if (relative_gap(bound.value, uncharged) > std::max<double>(tolerance_, 9 * feasibility_tolerance<Scalar>)) return;
+    if (relative_gap(bound.value, bound.value + bound.charge) >
+        std::max<double>(tolerance_, 10 * feasibility_tolerance<Scalar>))
+      return;
     best_.dual = std::move(dual);
     best_.bound = bound.value;
     if (best_.gap() < closest_.gap()) closest_ = best_;
