@@ -14,7 +14,8 @@ probability_simplex <- function(variables, total = 1) {
 }
 
 norm_ball <- function(variables, p = 2, radius = 1) {
-  new_set(variables, kind = "ball", p = check_number(p, "p", 1, finite = FALSE), radius = check_number(radius, "radius", 0))
+  p <- check_number(p, "p", 1, finite = FALSE)
+  new_set(variables, kind = "ball", p = p, radius = check_number(radius, "radius", 0))
 }
 
 oracle_set <- function(variables, minimize) {

@@ -25,7 +25,8 @@ solve_program <- function(body, cost = NULL, maximize = NULL, method = "annealin
   arguments <- list(body = body, method = method, walk = walk,
                     bound_every_phase = check_flag(bound_every_phase, "bound_every_phase"))
   solve <- function(control) .Call(C_solve, c(arguments, list(control = control)))
-  result <- new_solution(run(solve, progress, time_limit, random, tolerance, iteration_limit, threads), method, body$names)
+  result <- run(solve, progress, time_limit, random, tolerance, iteration_limit, threads)
+  result <- new_solution(result, method, body$names)
   for (field in c("objective", "bound")) {
     result[[field]] <- sign * result[[field]]
     result$history[[field]] <- sign * result$history[[field]]

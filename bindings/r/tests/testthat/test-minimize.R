@@ -21,7 +21,8 @@ test_that("conditional gradient finds projections that are known in closed form"
 test_that("a start inside serves a function that is infinite at the vertices", {
   counts <- c(a = 1, b = 3, c = 6)
   loss <- function(x) suppressWarnings(-sum(counts * log(x)))
-  found <- conditional_gradient(loss, function(x) -counts / x, probability_simplex(names(counts)), start = rep(1 / 3, 3))
+  shares <- probability_simplex(names(counts))
+  found <- conditional_gradient(loss, function(x) -counts / x, shares, start = rep(1 / 3, 3))
   expect_equal(found$x, counts / 10, tolerance = 1e-3)
 })
 
