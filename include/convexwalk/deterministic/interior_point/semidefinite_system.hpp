@@ -87,7 +87,7 @@ class SemidefiniteSystem {
     }
     const auto size = [](Scalar norm) { return norm > 0 ? norm : 1; };
     return {.x = Vector<Scalar>::Zero(cost.size()),
-            .s = (max_abs(cost) > 0 ? 100 : 1) * size(offset.norm()) * identity,
+            .s = (max_abs(cost) > 0 ? start_scale_ : 1) * size(offset.norm()) * identity,
             .z = size(cost.norm()) * identity};
   }
 
@@ -106,7 +106,8 @@ class SemidefiniteSystem {
   /// The entries of the Newton matrix are no more exact than a scalar, so a finer factorization would gain nothing.
   static bool sharpen() { return false; }
 
-  /// The one remedy moves each linear row outwards by a small part of what verification allows.
+  /// The one remedy moves each linear row outwards by a small part of what verification allows. It also starts
+  /// further out, which leaves a smaller dual residual by the time that the Newton matrix runs out of digits.
   bool apply_remedy(int number) {
     if (number > 1) return false;
     for (std::size_t k = 0; k < starts_.size(); ++k) {
@@ -114,7 +115,8 @@ class SemidefiniteSystem {
       if (is_linear(block))
         offset.segment(starts_[k], block.size).array() += ray_tolerance<Scalar> / 100 / block_units_[k];
     }
-    return rows_ > 0;
+    start_scale_ *= 100;
+    return true;
   }
 
   Point<Scalar> solve(const Vector<Scalar>& primal, const Vector<Scalar>& dual, const Vector<Scalar>& target) {
@@ -191,6 +193,7 @@ class SemidefiniteSystem {
   std::vector<Scalar> block_units_;
   Vector<Scalar> units_;
   Index rows_ = 0;
+  Scalar start_scale_ = 100;
   SparseMatrix<Scalar> normals_;  // a column for each row of the diagonal blocks
   std::vector<PlacedCone> cones_;
   std::vector<Matrix<Scalar>> newton_blocks_;
