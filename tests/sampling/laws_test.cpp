@@ -44,10 +44,13 @@ TEST_CASE("the fast walks are uniform where most facets are rarely met, and stay
   check_law(sample<Cdhr>(small, Uniform{}, goal), gauge_volume(small));
 }
 
-TEST_CASE("the billiard is exact even if only one facet reflects") {
+TEST_CASE("the billiard is exact even if only one facet reflects, and without the table of products") {
   const HPolytope<> cube = make_cube(2);
-  const auto table = std::make_shared<const detail::BilliardTable<double>>(cube.dense_matrix(), cube.rhs(),
-                                                                           std::vector{true, false, false, false});
+  Index gram_limit = 0;
+  SUBCASE("with the table") { gram_limit = 1000; }
+  SUBCASE("without") {}
+  const auto table = std::make_shared<const detail::BilliardTable<double>>(
+      cube.dense_matrix(), cube.rhs(), std::vector{true, false, false, false}, gram_limit);
   const detail::ChainMaker<double> make = [table](const Vector<>& start, Random random) {
     return std::make_unique<detail::BilliardChain<double>>(table, 1.0, start, random);
   };

@@ -108,6 +108,16 @@ TEST_CASE("the automatic walk keeps a well-shaped sparse polytope sparse") {
   CHECK(sample(make_random_polytope(40, 200), Uniform{}, {.draws = 40}).walk == "billiard");
 }
 
+TEST_CASE("rarely met facets stop reflecting, unless together they are met often") {
+  const Vector<> distances = Vector<>::Constant(2000, 3);
+  Vector<> contacts = Vector<>::Zero(2000);
+  contacts.head(10).setConstant(500);
+  contacts.segment(10, 20).setOnes();
+  CHECK(std::ranges::count(detail::reflecting_facets(distances, contacts, 600.0), true) == 10);
+  contacts.segment(10, 1000).setOnes();
+  CHECK(std::ranges::count(detail::reflecting_facets(distances, contacts, 600.0), true) == 2000);
+}
+
 TEST_CASE("Lewis weights ignore a thousand copies of one far facet") {
   Matrix<> a = Matrix<>::Zero(1004, 2);
   a.topRows(4) = make_cube(2).dense_matrix();

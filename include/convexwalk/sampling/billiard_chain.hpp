@@ -12,6 +12,7 @@
 // rounding errors, and full precision decides whether a point close to a wall is in P.
 #pragma once
 
+#include <convexwalk/linalg/dense_products.hpp>
 #include <convexwalk/linalg/panel_matrix.hpp>
 #include <convexwalk/linalg/ratio_tests.hpp>
 #include <convexwalk/sampling/chain.hpp>
@@ -28,8 +29,10 @@ template <Real Scalar>
 struct BilliardTable {
   using Fast = std::conditional_t<std::same_as<Scalar, double>, float, Scalar>;
 
-  /// The rows of `a` have unit length, and b > 0.
-  BilliardTable(const Matrix<Scalar>& a, const Vector<Scalar>& b, const std::vector<bool>& is_near)
+  /// The rows of `a` have unit length, and b > 0. A A' is kept if it has at most `gram_limit` entries, or not
+  /// many more than A.
+  BilliardTable(const Matrix<Scalar>& a, const Vector<Scalar>& b, const std::vector<bool>& is_near,
+                Index gram_limit = Index{1} << 26)
       : rows(a.rows()), near_count(std::ranges::count(is_near, true)), normals(a.cols(), a.rows()), offsets(a.rows()) {
     std::iota(rows.begin(), rows.end(), Index{0});
     std::ranges::stable_sort(rows, {}, [&](Index i) { return is_near[i] ? 0 : b(i); });
@@ -43,11 +46,22 @@ struct BilliardTable {
     near = PanelMatrix<Fast>(columns.transpose());
     near_transposed = PanelMatrix<Fast>(columns);
     far = PanelMatrix<Fast>(normals.rightCols(a.rows() - near_count).transpose());
-    gram.setZero(size, size);
-    near.add_product(1, columns, gram);
+    if (size * size <= gram_limit || size <= 4 * a.cols()) {
+      near.add_product(1, columns, gram.setZero(size, size));
+    } else {
+      near_rows = columns.transpose();
+      near_columns = std::move(columns);
+    }
     margin = 20 * epsilon<Fast> * std::sqrt(static_cast<Fast>(a.cols() + 16));
     walls = Vector<Fast>::Ones(near.rows());
     walls.head(near_count) = offsets.head(near_count).template cast<Fast>().array() + margin;
+  }
+
+  /// Column k of A A'.
+  const Fast* column(Index k, Vector<Fast>& workspace) const {
+    if (gram.size() > 0) return &gram(0, k);
+    add_matrix_vector<Fast>(1, strided(near_rows), &near_columns(0, k), workspace.setZero(near.rows()).data());
+    return workspace.data();
   }
 
   std::vector<Index> rows;  ///< of `a`: the near ones, then the others by distance
@@ -58,6 +72,8 @@ struct BilliardTable {
   PanelMatrix<Fast> near_transposed;
   PanelMatrix<Fast> far;
   Matrix<Fast> gram;
+  Matrix<Fast> near_rows;  ///< without `gram`: A and its transpose
+  Matrix<Fast> near_columns;
   Fast margin;  ///< a few times the error that a batch leaves in a slack
   Vector<Fast> walls;
 };
@@ -144,10 +160,11 @@ class BilliardChain final : public Chain<Scalar> {
     Fast impulse = 0;
     facets::Hit<Fast> hit{0, 0, 0};
     // A table of a few hundred facets stays in the cache by itself.
-    const auto pass = slack_.size() > 700 ? facets::bounce_pass<Fast, true> : facets::bounce_pass<Fast, false>;
+    const bool looks_ahead = table_->gram.rows() > 700;
+    const auto pass = looks_ahead ? facets::bounce_pass<Fast, true> : facets::bounce_pass<Fast, false>;
     for (Index bounces = 0; bounces < most_bounces; ++bounces) {
-      hit = pass(slack_.data(), rate, &table_->gram(0, hit.facet), slack_.size(), hit.time, impulse,
-                 static_cast<Fast>(left), &table_->gram(0, std::max<Index>(0, hit.runner_up)));
+      hit = pass(slack_.data(), rate, table_->column(hit.facet, column_), slack_.size(), hit.time, impulse,
+                 static_cast<Fast>(left), looks_ahead ? &table_->gram(0, std::max<Index>(0, hit.runner_up)) : nullptr);
       if (hit.facet < 0) {
         rates_.col(j) = slack_ - static_cast<Fast>(left) * rates_.col(j);
         this->work.bounces += bounces;
@@ -193,6 +210,7 @@ class BilliardChain final : public Chain<Scalar> {
   Matrix<Fast> rates_;
   Matrix<Fast> pushes_;
   Vector<Fast> slack_;
+  Vector<Fast> column_;
   Matrix<Fast> far_slack_;
   std::vector<std::int64_t> contacts_;
   Index reachable_ = 0;

@@ -18,6 +18,24 @@ namespace convexwalk::detail {
 /// Which walk will follow, so that no pilot run is made in vain.
 enum class Purpose : std::uint8_t { fastest, sweeps, rounded, any };
 
+/// The facets that should reflect, from their distances and their contacts in `steps` steps of a pilot. One is left out
+/// if it is rarely met, and if all such facets together are met less than once a step. The facets with one more contact
+/// stand for the bad luck of the others (Good, 1953). Where the pilot cannot tell, all reflect that are not very far.
+template <Real Scalar>
+std::vector<bool> reflecting_facets(const Vector<Scalar>& distances, const Vector<Scalar>& contacts, Scalar steps) {
+  const auto contacts_up_to = [&](Scalar most) {
+    Scalar sum = 0;
+    for (const Scalar count : contacts) sum += count <= most ? count : 0;
+    return sum;
+  };
+  Scalar rare = std::floor(steps / 60);
+  while (rare >= 0 && contacts_up_to(rare + 1) >= steps) rare = std::ceil(Scalar(0.8) * rare) - 1;
+  std::vector<bool> near(contacts.size());
+  for (Index i = 0; i < contacts.size(); ++i)
+    near[i] = contacts(i) > std::max<Scalar>(0, rare) || distances(i) < (rare < 0 ? 12 : 1);
+  return near;
+}
+
 template <Real Scalar>
 class UniformPolytope {
  public:
@@ -35,8 +53,6 @@ class UniformPolytope {
   }
 
  private:
-  /// The facets that reflect are those that the last pilot met often enough. Before any pilot, it is all that are not
-  /// very far.
   ChainMaker<Scalar> billiard_in(const AffineFrame<Scalar>& frame) {
     const PolytopeShape<Scalar> rounded = shape_->in(frame);
     Vector<Scalar> contacts = Vector<Scalar>::Zero(rounded.b.size());
@@ -45,10 +61,8 @@ class UniformPolytope {
       static_cast<const BilliardChain<Scalar>&>(*chain).count_contacts(contacts);
       steps += static_cast<Scalar>(chain->work.steps);
     }
-    std::vector<bool> near(contacts.size());
-    for (Index i = 0; i < contacts.size(); ++i)
-      near[i] = steps > 0 ? 60 * contacts(i) > steps || rounded.b(i) < 1 : rounded.b(i) < 12;
-    auto table = std::make_shared<const BilliardTable<Scalar>>(rounded.a, rounded.b, near);
+    auto table = std::make_shared<const BilliardTable<Scalar>>(rounded.a, rounded.b,
+                                                               reflecting_facets(rounded.b, contacts, steps));
     return [table](const Vector<Scalar>& start, Random random) {
       return std::make_unique<BilliardChain<Scalar>>(table, flight_time, start, random);
     };
