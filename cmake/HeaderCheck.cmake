@@ -13,4 +13,5 @@ target_link_libraries(header_check PRIVATE convexwalk::convexwalk convexwalk::zl
                                            convexwalk::mat convexwalk::mpi)
 target_compile_options(header_check PRIVATE -O0 -Wall -Wextra -Wshadow -Wpedantic -Werror)
 # Nearly every header brings these in through core/, and parsing them takes most of its time.
-target_precompile_headers(header_check PRIVATE <Eigen/Core> <Eigen/SparseCore> <chrono> <sstream>)
+target_precompile_headers(header_check PRIVATE <Eigen/Core> <Eigen/SparseCore> <chrono> <sstream> <thread>
+                          <boost/random/normal_distribution.hpp>)

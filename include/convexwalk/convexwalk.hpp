@@ -40,6 +40,9 @@
 #include <convexwalk/io/sdpa.hpp>
 #include <convexwalk/io/structure_set.hpp>
 #include <convexwalk/io/svg.hpp>
+#include <convexwalk/prepare/linear.hpp>
+#include <convexwalk/prepare/semidefinite.hpp>
+#include <convexwalk/prepare/sparse.hpp>
 #include <convexwalk/relaxations/graph_programs.hpp>
 #include <convexwalk/relaxations/hitting_set.hpp>
 #include <convexwalk/relaxations/max_cut.hpp>

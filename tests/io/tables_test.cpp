@@ -9,6 +9,12 @@ Table<> table_of(const std::string& text, const CsvOptions& options = {}) {
   return read_csv(stream, options);
 }
 
+TEST_CASE("a failed number in the first record does not make it a header") {
+  for (const char* first : {"1,#DIV/0!", "#VALUE!,2", "NA,2", "#N/A,#NAME?"}) {
+    CHECK_THROWS_WITH(table_of(std::string(first) + "\n3,4\n5,6\n"), doctest::Contains("is not a finite number"));
+  }
+}
+
 TEST_CASE("a table is the same in every dialect") {
   const Numbers by_column{1.5, 4, 7, 2, 5, 8, -30, 6, 9.25};
   const std::string bare = "1.5,2,-30\n4,5,6\n7,8,9.25\n";

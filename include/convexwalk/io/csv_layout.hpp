@@ -19,6 +19,13 @@ struct CsvLayout {
 
 inline bool is_csv_number(std::string_view cell) { return parse_number(cell) || parse_comma_number<double>(cell); }
 
+/// What a spreadsheet or a statistics program writes where a number failed. It marks a record, not a header.
+inline bool is_failed_number(std::string_view cell) {
+  return cell == "NA" || cell == "N/A" || cell == "#N/A" ||
+         (cell.starts_with('#') && (cell.ends_with('!') || cell == "#NAME?") &&
+          cell.find(' ') == std::string_view::npos);
+}
+
 /// The first lines, cut with one delimiter.
 class CsvSample {
  public:
@@ -34,10 +41,11 @@ class CsvSample {
         joined = rest.substr(0, rest.size() - text.size());
       }
       if (record.width() == 0) continue;
-      Shape& shape = records_.emplace_back(Shape{.line = first_line, .remark = joined.starts_with('#')});
+      Shape& shape = records_.emplace_back(
+          Shape{.line = first_line, .remark = joined.starts_with('#') && !is_failed_number(record.cells[0])});
       for (Index i = 0; i < record.width(); ++i) {
         const std::string_view cell = record.cells[i];
-        shape.kinds += cell.empty() ? ' ' : is_csv_number(cell) ? 'n' : 't';
+        shape.kinds += cell.empty() ? ' ' : is_csv_number(cell) || is_failed_number(cell) ? 'n' : 't';
       }
       if (!shape.remark && shape.kinds.find('n') != std::string::npos) ++votes[record.width()];
     }

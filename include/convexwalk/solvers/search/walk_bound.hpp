@@ -2,6 +2,7 @@
 // walls is nearly a y in the cone with cost + b'y = 0. A few least-squares solves remove the residual.
 #pragma once
 
+#include <convexwalk/core/progress.hpp>
 #include <convexwalk/solvers/search/phase_walk.hpp>
 
 namespace convexwalk::detail {
