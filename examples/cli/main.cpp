@@ -4,6 +4,10 @@
 #include <functional>
 #include <memory>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "commands.hpp"
 #include "sample.hpp"
 #include "support/command.hpp"
@@ -145,6 +149,11 @@ void add_info(CLI::App& app, Action& action) {
 }  // namespace cli
 
 int main(int argc, char** argv) {
+#ifdef __GLIBC__
+  // Each phase of a solver frees matrices that the next one needs again. Keeping their pages spares the page faults.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
   CLI::App app("Solves and samples linear programs, semidefinite programs and metabolic models.", "convexwalk");
   app.set_version_flag("--version", CONVEXWALK_VERSION);
   app.footer(

@@ -171,7 +171,7 @@ class Markowitz {
     return std::abs(value) >= std::max(least_pivot, threshold_ * largest_[column]);
   }
 
-  /// Searches the shortest lines, and stops after a few or when no longer line can do better.
+  /// Searches the shortest lines, and stops after a few or when a line with more entries cannot do better.
   Choice choose() {
     Choice best;
     int searched = 0;
