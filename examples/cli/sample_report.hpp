@@ -92,7 +92,7 @@ struct SampleReport {
         for (cw::Index i = 0; i < chain.cols(); ++i) {
           pooled.push_back(chain(j, i));
           if (i % (1 + chain.cols() / 300) != 0) continue;
-          at.push_back(static_cast<double>((i + 1) * run.thinning / thinning()));
+          at.push_back(static_cast<double>((i + 1) * run.thinning) / static_cast<double>(thinning()));
           values.push_back(chain(j, i));
         }
         if (trace.series.size() < 8) trace.line(at, values);
