@@ -19,6 +19,8 @@ function(convexwalk_add_program name folder)
                                            $<$<BOOL:${CONVEXWALK_ARCH}>:-march=${CONVEXWALK_ARCH}>)
     # GCC 12 raises this inside its own AVX-512 headers.
     target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+    # Clang 19 raises this inside std::stable_sort of GCC 12's library.
+    target_compile_options(${name} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
   endif()
   # Loading a library that a program never calls would add to the time of every run.
   if(CMAKE_SYSTEM_NAME STREQUAL Linux)
