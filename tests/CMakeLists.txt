@@ -53,5 +53,6 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+include(messages/tests.cmake)
 include(package/tests.cmake)
 include(docs/tests.cmake)

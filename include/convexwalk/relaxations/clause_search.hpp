@@ -56,7 +56,6 @@ class ClauseSearch {
   Scalar certain_weight() const { return certain_weight_; }
 
   const std::vector<bool>& best() const { return best_; }
-  const Loss& best_loss() const { return best_loss_; }
 
   /// Sets each variable with its probability, and keeps the outcome if it is the best so far.
   void try_random(const Vector<Scalar>& probabilities, Random& random) {

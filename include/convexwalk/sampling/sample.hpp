@@ -17,11 +17,21 @@ concept HasOwnSource = requires(const B& body, const T& target, const SampleOpti
   chain_source(WalkTag<Walk>{}, body, target, options, monitor);
 };
 
+/// Any other body or program is prepared into one that has every oracle.
+template <class B>
+inline constexpr bool is_asked_directly = Body<B> && !HasSparseForm<B>;
+
+/// Chords are found from any oracle.
+template <class B, Oracle Asked>
+concept HasOracleToSample = (MembershipBody<B> || ChordBody<B> || ReflectingBody<B>) && HasOracle < B,
+        Asked == Oracle::chord ? Oracle::unstated : Asked > ;
+
 }  // namespace detail
 
 /// The body has the oracles that the walk needs, and the walk keeps the target exactly.
 template <class Walk, class B, class T>
-concept Sampleable = detail::HasOwnSource<Walk, B, T> || detail::RoundedWalkFor<Walk, B, T>;
+concept Sampleable = (!detail::is_asked_directly<B> || detail::HasOracleToSample<B, detail::oracle_of<Walk>>) &&
+                     (detail::HasOwnSource<Walk, B, T> || detail::RoundedWalkFor<Walk, B, T>);
 
 namespace detail {
 

@@ -36,4 +36,7 @@ struct BallWalk {
   }
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<BallWalk> = detail::Oracle::membership;
+
 }  // namespace convexwalk

@@ -35,4 +35,7 @@ struct Billiard {
   }
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<Billiard> = detail::Oracle::first_hit;
+
 }  // namespace convexwalk

@@ -62,4 +62,7 @@ class BoltzmannHitAndRun {
   Matrix<> columns_;  // a Cholesky factor, or the centred points
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<BoltzmannHitAndRun> = detail::Oracle::chord;
+
 }  // namespace convexwalk

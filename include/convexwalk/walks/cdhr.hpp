@@ -27,4 +27,7 @@ struct Cdhr {
   }
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<Cdhr> = detail::Oracle::chord;
+
 }  // namespace convexwalk

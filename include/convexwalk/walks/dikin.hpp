@@ -78,4 +78,7 @@ class Dikin {
   Metric there_;
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<Dikin> = detail::Oracle::barrier;
+
 }  // namespace convexwalk

@@ -25,4 +25,7 @@ struct Rdhr {
   }
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<Rdhr> = detail::Oracle::chord;
+
 }  // namespace convexwalk

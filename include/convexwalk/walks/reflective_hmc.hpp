@@ -50,4 +50,7 @@ struct ReflectiveHmc {
   }
 };
 
+template <>
+inline constexpr detail::Oracle detail::oracle_of<ReflectiveHmc> = detail::Oracle::first_hit;
+
 }  // namespace convexwalk

@@ -23,9 +23,24 @@ CursorOf<B> make_cursor(const B& body, const VectorArgument<typename B::Scalar>&
 template <Body B>
 void make_cursor(const B&& body, const VectorArgument<typename B::Scalar>& start) = delete;
 
+namespace detail {
+
+enum class Oracle : std::uint8_t { unstated, membership, chord, first_hit, barrier };
+
+/// The oracle that a walk of the library asks.
+template <class Walk>
+inline constexpr Oracle oracle_of = Oracle::unstated;
+
+/// Checked before a walk's `step`, of which a compiler would say only that it does not match.
+template <class B, Oracle Asked>
+concept HasOracle = (Asked != Oracle::membership || MembershipBody<B>) && (Asked != Oracle::chord || ChordBody<B>) &&
+                    (Asked != Oracle::first_hit || ReflectingBody<B>) && (Asked != Oracle::barrier || BarrierBody<B>);
+
+}  // namespace detail
+
 template <class W, class B, class T>
 concept WalkFor =
-    Body<B> && std::copyable<W> &&
+    Body<B> && detail::HasOracle<B, detail::oracle_of<W>> && std::copyable<W> &&
     requires(W& walk, CursorOf<B>& cursor, const T& target, Random& random) { walk.step(cursor, target, random); };
 
 /// In place of a walk: the solver or sampler picks one that the body's oracles allow.

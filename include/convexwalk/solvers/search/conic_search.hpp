@@ -31,10 +31,8 @@ PhaseWalker<Scalar> phase_walker(const Walk& chosen) {
     const auto bind = [](const auto& walk) {
       return std::bind_front(walk_phase<Method, Blocks, std::decay_t<decltype(walk)>, Scalar>, walk);
     };
-    return {Method, bind(chosen), bind(Flight{}), FlyingWalk<Walk>, requires(Walk walk){walk.learn(Matrix<Scalar>());
+    return {Method, bind(chosen), bind(Flight{}), FlyingWalk<Walk>, LearningWalk<Walk, Scalar>};
   }
-};
-}  // namespace convexwalk::detail
 }
 
 /// The norm of the sum of the squares of b's columns, as members of the cone, from random probes. A Boltzmann law

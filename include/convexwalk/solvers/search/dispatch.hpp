@@ -19,7 +19,7 @@ concept ConvexObjective = !std::is_base_of_v<Eigen::EigenBase<F>, F> && !std::co
 
 /// AutomaticWalk, or a walk that keeps the target in the body.
 template <class W, class B, class T>
-concept SolverWalk = std::same_as<W, AutomaticWalk> || WalkFor<W, B, T>;
+concept SolverWalk = detail::HasOracle<B, detail::oracle_of<W>> && (std::same_as<W, AutomaticWalk> || WalkFor<W, B, T>);
 
 namespace detail {
 

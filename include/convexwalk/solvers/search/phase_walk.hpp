@@ -12,8 +12,9 @@ namespace convexwalk::detail {
 
 enum class WalkMethod : std::uint8_t { annealing, cutting_plane };
 
-template <WalkMethod Method, Real Scalar>
-using PhaseTarget = std::conditional_t<Method == WalkMethod::annealing, Boltzmann<Scalar>, Uniform>;
+/// A walk that takes its directions from the points of the last phase.
+template <class Walk, class Scalar>
+concept LearningWalk = requires(Walk walk, const Matrix<Scalar>& points) { walk.learn(points); };
 
 /// Sets those fields that the walk has for a law whose deviation in each coordinate is about `spread`. The Dikin walk,
 /// which has a `ridge`, measures its radius in its own metric.
@@ -23,7 +24,7 @@ void fit_walk(Walk& walk, Scalar spread, Index dimension, const Matrix<Scalar>& 
   if constexpr (requires { walk.metropolis = false; }) walk.metropolis = false;
   if constexpr (requires { walk.radius = 1.0; } && !requires { walk.ridge; })
     walk.radius = static_cast<double>(spread) / std::sqrt(dimension + 1.0);
-  if constexpr (requires { walk.learn(points); }) walk.learn(points);
+  if constexpr (LearningWalk<Walk, Scalar>) walk.learn(points);
 }
 
 template <Real Scalar>
