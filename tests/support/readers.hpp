@@ -120,9 +120,10 @@ inline std::size_t digest(const std::string& extension, const std::string& bytes
 }
 
 /// The message of the FileError, or nothing if the bytes are read. Any other exception is a fault of the reader.
-inline std::string refusal(const std::string& extension, const std::string& bytes) {
+template <class Reader = decltype(digest)>
+std::string refusal(const std::string& extension, const std::string& bytes, const Reader& read = digest) {
   try {
-    digest(extension, bytes);
+    read(extension, bytes);
     return "";
   } catch (const FileError& error) {
     std::string text = error.what();
