@@ -137,6 +137,7 @@ void growth(const std::vector<std::pair<std::string, Index>>& bodies) {
     const Measured measured = measure<cw::Crhmc>(body, 128);
     // In chains this short the least of 100,000 estimates is mostly noise.
     std::vector<double> sizes;
+    sizes.reserve(measured.run.diagnostics.variables.size());
     for (const cw::VariableSummary& variable : measured.run.diagnostics.variables) sizes.push_back(variable.bulk_size);
     const double steps = steps_per_trajectory(measured.run);
     table.row(name, body.dimension(), measured.setup, steps, 1000 * measured.walk / 15 / steps,

@@ -14,6 +14,7 @@ TEST_CASE("an .ine file gives b - A x >= 0 over free variables") {
   CHECK(numbers(p.cost) == Numbers{1, -0.25});
   CHECK(p.constant == 7);
   CHECK(p.sense == Sense::maximize);
+  CHECK(read_ine(seed_folder + "wedge.ine").cost == p.cost);
 }
 
 TEST_CASE("the equalities of an .ine file have three names and two places") {

@@ -24,6 +24,7 @@ TEST_CASE("a program is sampled in its relative interior, and what cannot move i
     CHECK((run.pooled().row(3).array() == 2).all());
     check_law(run, [](const Vector<>& x) { return list({std::pow(1 - x(0), 2), std::pow(1 - x(2), 2)}); });
   }
+  CHECK(prepare_body(hidden_triangle()).interior_dimension() == 2);
   const Samples<> point = sample(box(list({0, 0})), Uniform{}, {.draws = 8});
   CHECK(point.dimension == 0);
   CHECK(point.mixed());

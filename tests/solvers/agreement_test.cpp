@@ -1,3 +1,4 @@
+#include <convexwalk/bodies/generators.hpp>
 #include <convexwalk/deterministic/interior_point.hpp>
 #include <convexwalk/deterministic/polish.hpp>
 #include <convexwalk/relaxations/graph_programs.hpp>
@@ -35,6 +36,7 @@ void check_all_methods(const LinearProgram<>& program, Status status, double opt
     CHECK(verify_certificate(program, solution));
     if (status != Status::optimal) continue;
     CHECK(relative_gap(solution.objective, optimum) <= 2e-6);
+    CHECK(program.sign() * (solution.bound - optimum) <= 1e-10 * std::max(1.0, std::abs(optimum)));
     CHECK(relative_gap(polish(program, solution).objective, optimum) <= 1e-9);
   }
 }
@@ -59,6 +61,33 @@ TEST_CASE("four methods agree on programs in odd units") {
   }
 }
 
+/// The same program with its rows and its variables each in a random order.
+LinearProgram<> shuffled(LinearProgram<> program, Random& random) {
+  const auto order = [&](Index size) {
+    Eigen::PermutationMatrix<Eigen::Dynamic> result(size);
+    result.setIdentity();
+    for (Index k = 1; k < size; ++k) result.applyTranspositionOnTheRight(k, random.index(k + 1));
+    return result;
+  };
+  const auto rows = order(program.rows());
+  const auto variables = order(program.variables());
+  program.matrix = Matrix<>(rows * Matrix<>(program.matrix) * variables.transpose()).sparseView();
+  for (Vector<>* side : {&program.row_lower, &program.row_upper}) *side = rows * *side;
+  for (Vector<>* values : {&program.lower, &program.upper, &program.cost}) *values = variables * *values;
+  return program;
+}
+
+TEST_CASE("the order of rows and variables changes no answer") {
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {
+    for (int seed = 0; seed < 50; ++seed) {
+      CAPTURE(seed);
+      Random random(seed);
+      const planted::Case known = planted::make(status, 3 + seed % 7, 3 + seed % 9, seed);
+      check_all_methods(shuffled(known.program, random), status, known.optimum);
+    }
+  }
+}
+
 TEST_CASE("four methods agree where nothing was planted") {
   std::array<int, 8> seen{};
   for (int seed = 0; seed < 100; ++seed) {
@@ -74,6 +103,26 @@ TEST_CASE("four methods agree where nothing was planted") {
   }
   for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded})
     CHECK(seen[static_cast<int>(status)] > 10);
+}
+
+TEST_CASE("a small coefficient is not taken for the rounding error of a ray") {
+  // Over x >= 0, the row 1e-9 x1 + x2 <= 1 stops x1 at 1e9, and 1e-9 x1 - x2 >= 1 lets it start there.
+  for (const double sign : {1, -1}) {
+    const HPolytope<> body(Matrix<>{{-1, 0}, {0, -1}, {sign * 1e-9, 1}}, Vector<>{{0, 0, sign}});
+    const Vector<> cost{{-sign, 0}};
+    const SemidefiniteProgram<> as_lmi{make_lmi(body), cost};
+    std::vector<Solution<>> solutions{interior_point(as_lmi)};
+    for (const Method& method : methods) solutions.push_back(method.solve(linear_program(body, cost)));
+    for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+      solutions.push_back(anneal(body, cost, {.seed = seed}));
+      solutions.push_back(anneal(as_lmi, {.seed = seed}));
+    }
+    for (const Solution<>& solution : solutions) {
+      // Multipliers of 1e9 leave a residual below 1e-7 only where they cancel to the last bit.
+      CHECK((solution.status == Status::optimal || solution.status == Status::stalled));
+      CHECK(relative_gap(solution.objective, -sign * 1e9) <= 2e-6);
+    }
+  }
 }
 
 TEST_CASE("every method serves the linear relaxations") {

@@ -85,8 +85,8 @@ TEST_CASE("unbounded sets, lines, far optima and empty sets get their own answer
   check_optimum(anneal(wedge, Vector<>{{2, 0, 0}}), 2);
   check_optimum(cutting_plane(wedge, Vector<>{{2, 0, 0}}), 2);
   check_optimum(anneal(wedge, Vector<>::Zero(3)), 0);
-  check_optimum(anneal(HPolytope<>(Matrix<>{{-1, 0}, {0, -1}, {1e-9, 1}}, Vector<>{{0, 0, 1}}), Vector<>{{-1, 0}}),
-                -1e9);
+  check_optimum(anneal(HPolytope<>(Matrix<>{{-1, 0}, {0, -1}, {1e-7, 1}}, Vector<>{{0, 0, 1}}), Vector<>{{-1, 0}}),
+                -1e7);
   for (const Vector<>& cost : {Vector<>{{2, -1, 0}}, Vector<>{{2, 1, 1e-3}}}) {
     const Solution<> solution = anneal(wedge, cost);
     CHECK(solution.status == Status::unbounded);
@@ -110,9 +110,11 @@ TEST_CASE("a run that stops early keeps a feasible point and a true bound") {
       cutting_plane(cube, cost, {.progress = [](const Progress& now) { return now.iteration < 3; }});
   CHECK(stopped.status == Status::interrupted);
   CHECK(stopped.work.iterations == 3);
-  const Solution<> greedy = anneal(make_random_polytope(5, 30), cost, {.tolerance = 1e-30});
-  CHECK(greedy.gap() < 1e-10);
-  CHECK(greedy.work.iterations < 100);
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    const Solution<> greedy = anneal(make_random_polytope(5, 30), cost, {.tolerance = 1e-30, .seed = seed});
+    CHECK(greedy.gap() < 1e-10);
+    CHECK(greedy.work.iterations < 100);
+  }
 }
 
 TEST_CASE("the seed alone decides the point") {

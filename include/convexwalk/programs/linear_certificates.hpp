@@ -40,6 +40,15 @@ struct BoxSupport {
   }
 };
 
+/// The entries of a direction that head for a finite bound.
+template <Real Scalar>
+Vector<Scalar> blocked_part(Vector<Scalar> change, const Vector<Scalar>& lower, const Vector<Scalar>& upper) {
+  for (Index i = 0; i < change.size(); ++i) {
+    if (std::isinf(change(i) < 0 ? lower(i) : upper(i))) change(i) = 0;
+  }
+  return change;
+}
+
 }  // namespace detail
 
 /// The largest violation of a row or a bound, each relative to its own size. Infinite if x is not finite.
@@ -90,9 +99,14 @@ bool proves_infeasible(const LinearProgram<Scalar>& program, const Dual<Scalar>&
   const Scalar terms = rows.terms + variables.terms;
   const Scalar column_terms = detail::max_abs(Vector<Scalar>(program.matrix.cwiseAbs().transpose() * y.cwiseAbs()));
   // What fails to cancel in A'y must be far smaller, as a share, than what is left of the bounds.
-  return margin > 1000 * detail::epsilon<Scalar> * terms &&
-         detail::max_abs(variables.stray) <=
-             column_terms * std::min(detail::ray_tolerance<Scalar>, margin / terms / 1000);
+  const Scalar allowance = column_terms * std::min(detail::ray_tolerance<Scalar>, margin / terms / 1000);
+  if (!(margin > 1000 * detail::epsilon<Scalar> * terms && detail::max_abs(variables.stray) <= allowance)) return false;
+  return detail::holds_without_noise(detail::max_abs(y), [&](Scalar noise) {
+    const Vector<Scalar> kept = detail::without_noise(y, noise);
+    const detail::BoxSupport<Scalar> left(-(program.matrix.transpose() * kept), program.lower, program.upper);
+    return detail::BoxSupport<Scalar>(kept, program.row_lower, program.row_upper).value + left.value > 0 &&
+           (left.stray.array().abs() <= detail::allowed_errors(program.matrix.transpose(), kept).array()).all();
+  });
 }
 
 /// Whether the objective improves along `ray` and no bound ever stops it.
@@ -102,18 +116,17 @@ bool proves_unbounded(const LinearProgram<Scalar>& program, const VectorArgument
   const Scalar gain = -program.sign() * program.cost.dot(ray);
   if (!detail::gains_clearly(gain, program.cost, ray)) return false;
   const Scalar allowance = detail::ray_allowance(gain, program.cost, ray);
-  const auto blocked = [](Scalar change, Scalar lower, Scalar upper, Scalar slack) {
-    return (std::isfinite(lower) && change < -slack) || (std::isfinite(upper) && change > slack);
+  const auto rows_hold = [&](const Vector<Scalar>& along, const Vector<Scalar>& errors) {
+    const auto blocked = detail::blocked_part<Scalar>(program.matrix * along, program.row_lower, program.row_upper);
+    return (blocked.array().abs() <= errors.array()).all();
   };
-  const Vector<Scalar> change = program.matrix * ray;
-  const Vector<Scalar> row_sizes = program.matrix.cwiseAbs() * Vector<Scalar>::Ones(program.variables());
-  for (Index i = 0; i < program.rows(); ++i) {
-    if (blocked(change(i), program.row_lower(i), program.row_upper(i), allowance * row_sizes(i))) return false;
-  }
-  for (Index j = 0; j < program.variables(); ++j) {
-    if (blocked(ray(j), program.lower(j), program.upper(j), allowance)) return false;
-  }
-  return true;
+  const Vector<Scalar> blocked = detail::blocked_part(ray, program.lower, program.upper);
+  const Vector<Scalar> row_errors = program.matrix.cwiseAbs() * Vector<Scalar>::Constant(ray.size(), allowance);
+  if (detail::max_abs(blocked) > allowance || !rows_hold(ray, row_errors)) return false;
+  return detail::holds_without_noise(detail::max_abs(ray), [&](Scalar noise) {
+    const Vector<Scalar> kept = detail::without_noise<Scalar>(ray - blocked, noise);
+    return program.sign() * program.cost.dot(kept) < 0 && rows_hold(kept, detail::allowed_errors(program.matrix, kept));
+  });
 }
 
 }  // namespace convexwalk

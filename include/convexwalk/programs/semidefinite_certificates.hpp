@@ -52,6 +52,45 @@ std::optional<Traces<Scalar>> dual_traces(const Lmi<Scalar>& lmi, const Dual<Sca
   return traces;
 }
 
+/// Y without the rows and columns whose diagonal entry is noise.
+template <Real Scalar>
+Dual<Scalar> without_noise(Dual<Scalar> ray, Scalar noise) {
+  for (Matrix<Scalar>& y : ray.blocks) {
+    for (Index i = 0; i < y.rows(); ++i) {
+      if (y(i, y.cols() == 1 ? 0 : i) > noise) continue;
+      y.row(i).setZero();
+      if (y.cols() > 1) y.col(i).setZero();
+    }
+  }
+  return ray;
+}
+
+/// Whether every tr(F_i Y) is no more than cancellation leaves, while tr(C Y) stays negative.
+template <Real Scalar>
+bool traces_cancel(const Lmi<Scalar>& lmi, const Dual<Scalar>& ray) {
+  Scalar largest = 0;
+  for (const Matrix<Scalar>& y : ray.blocks) largest = std::max(largest, max_abs(y));
+  Vector<Scalar> products = Vector<Scalar>::Zero(lmi.dimension());
+  for (const LmiBlock<Scalar>& block : lmi.blocks()) {
+    products += block.coefficients.cwiseAbs().transpose() * Vector<Scalar>::Constant(block.constant.size(), largest);
+  }
+  return holds_without_noise(largest, [&](Scalar noise) {
+    const auto kept = dual_traces(lmi, without_noise(ray, noise));
+    return kept && kept->constant < 0 &&
+           (kept->linear.array().abs() <= left_by_cancellation(kept->linear_terms, products).array()).all();
+  });
+}
+
+/// Whether sum ray_i F_i is positive semidefinite once each row's allowed errors are added to its diagonal entry.
+template <Real Scalar>
+bool rises_but_for_cancellation(const LmiBlock<Scalar>& block, const Vector<Scalar>& ray) {
+  Matrix<Scalar> change = block.expand(block.coefficients * ray);
+  const Matrix<Scalar> errors = block.expand(allowed_errors(block.coefficients, ray));
+  for (Index i = 0; i < block.size; ++i) change(i, block.diagonal ? 0 : i) += errors.row(i).sum();
+  const Interval<Scalar> range = spectrum(change);
+  return range.lower >= -100 * epsilon<Scalar> * range.upper;
+}
+
 }  // namespace detail
 
 /// The most negative eigenvalue of a block of S(x), relative to that block's size. Infinite if x is not finite.
@@ -93,7 +132,8 @@ bool proves_infeasible(const SemidefiniteProgram<Scalar>& program, const Dual<Sc
     if (entries.size() > 0) size = std::max(size, detail::max_abs(ray.blocks[k]) * entries.abs().minCoeff());
   }
   const Scalar margin = -traces->constant / traces->constant_terms;
-  return detail::max_abs(traces->linear) <= size * std::min(detail::ray_tolerance<Scalar>, margin / 1000);
+  return detail::max_abs(traces->linear) <= size * std::min(detail::ray_tolerance<Scalar>, margin / 1000) &&
+         detail::traces_cancel(program.lmi, ray);
 }
 
 /// Whether the objective falls along `ray` and sum ray_i F_i is positive semidefinite.
@@ -103,10 +143,17 @@ bool proves_unbounded(const SemidefiniteProgram<Scalar>& program, const VectorAr
   const Scalar gain = -program.cost.dot(ray);
   if (!detail::gains_clearly(gain, program.cost, ray)) return false;
   const Scalar allowance = detail::ray_allowance(gain, program.cost, ray);
-  return std::ranges::all_of(program.lmi.blocks(), [&](const LmiBlock<Scalar>& block) {
+  const bool rises = std::ranges::all_of(program.lmi.blocks(), [&](const LmiBlock<Scalar>& block) {
     const Scalar size = detail::max_abs(block.coefficients.coeffs().matrix());
     return detail::spectrum(block.expand(block.coefficients * ray)).lower >= -allowance * size;
   });
+  return rises && detail::holds_without_noise(detail::max_abs(ray), [&](Scalar noise) {
+           const Vector<Scalar> kept = detail::without_noise(ray, noise);
+           const auto holds = [&](const LmiBlock<Scalar>& block) {
+             return detail::rises_but_for_cancellation(block, kept);
+           };
+           return program.cost.dot(kept) < 0 && std::ranges::all_of(program.lmi.blocks(), holds);
+         });
 }
 
 }  // namespace convexwalk

@@ -66,6 +66,34 @@ Scalar ray_allowance(Scalar gain, const Vector<Scalar>& cost, const Vector<Scala
   return std::min(ray_tolerance<Scalar> * max_abs(ray), gain / max_abs(cost) / 1000);
 }
 
+/// A small coefficient is no rounding error: 1e-9 x <= 1 does bound x. So a sum that a ray gets wrong must also be this
+/// small a share of its own terms, or else vanish beside the largest `product` that it could hold.
+template <Real Scalar>
+Vector<Scalar> left_by_cancellation(const Vector<Scalar>& terms, const Vector<Scalar>& product) {
+  return terms / 1000 + 100 * epsilon<Scalar> * product;
+}
+
+/// A ray's smallest entries may be errors themselves. Whether `holds(noise)` for some size up to which they count as 0.
+template <Real Scalar, std::predicate<Scalar> Test>
+bool holds_without_noise(Scalar largest, const Test& holds) {
+  for (Scalar share = epsilon<Scalar>; share < std::sqrt(feasibility_tolerance<Scalar>); share *= 10) {
+    if (holds(share * largest)) return true;
+  }
+  return false;
+}
+
+template <Real Scalar>
+Vector<Scalar> without_noise(const Vector<Scalar>& ray, Scalar noise) {
+  return (ray.array().abs() > noise).select(ray, 0);
+}
+
+/// `left_by_cancellation` for each entry of matrix * ray.
+template <class Sparse, Real Scalar>
+Vector<Scalar> allowed_errors(const Sparse& matrix, const Vector<Scalar>& ray) {
+  return left_by_cancellation<Scalar>(matrix.cwiseAbs() * ray.cwiseAbs(),
+                                      matrix.cwiseAbs() * Vector<Scalar>::Constant(ray.size(), max_abs(ray)));
+}
+
 }  // namespace detail
 
 /// A linear or semidefinite program: a type for which the four checks exist.

@@ -46,8 +46,11 @@ class Referee {
   Scalar gap() const { return best_.gap(); }
   bool proven() const { return gap() <= tolerance_; }
 
-  /// The absolute gap that would end the run.
-  Scalar goal() const { return tolerance_ * (has_point() ? std::max(Scalar(1), std::abs(best_.objective)) : 1); }
+  /// The absolute gap that would end the run, or else the least that this precision can show.
+  Scalar goal() const {
+    const Scalar scale = has_point() ? std::max(Scalar(1), std::abs(best_.objective)) : 1;
+    return std::max(tolerance_, 1000 * epsilon<Scalar>) * scale;
+  }
 
   Progress progress() const {
     return {.iteration = best_.work.iterations,
