@@ -26,6 +26,21 @@ Spectrahedron<> matrix_cone() {
 /// One type for all of a user's targets.
 using Curved = LogConcave<double (*)(const Vector<>&), Vector<> (*)(const Vector<>&)>;
 
+TEST_CASE("no chain is held for long in the tail of a steep law") {
+  const Boltzmann steep(Vector<>::LinSpaced(30, -10, 15));
+  for (std::uint64_t seed = 1; seed <= 25; ++seed) {
+    const Samples<> run = sample<Crhmc>(make_cube(30), steep, {.seed = seed, .draws = 16'000, .thinning = 1});
+    Index longest = 0;
+    for (const Matrix<>& chain : run.draws) {
+      for (Index i = 1, held = 0; i < chain.cols(); ++i) {
+        held = chain.col(i) == chain.col(i - 1) ? held + 1 : 0;
+        longest = std::max(longest, held);
+      }
+    }
+    CHECK(longest < 150);
+  }
+}
+
 TEST_CASE("both integrators give the beta marginals of a simplex") {
   const Transform beta = marginals([](Index, double x) { return 1 - std::pow(1 - x, 11); });
   const Samples<> run = sample<Crhmc>(simplex(12), Uniform{}, options);

@@ -56,10 +56,12 @@ class Chains {
     p_.commit(all_lanes<Scalar>);
     for (Pack& entry : p_) entry = -entry;
 
-    // A step of varying length cannot resonate with the flow.
+    // A step of varying length cannot resonate with the flow. One in twelve is much shorter, which frees a chain from a
+    // far tail where the usual step is always refused.
     Pack h{};
     for (int k = 0; k < lane_count<Scalar>; ++k) {
-      set_lane(h, k, static_cast<Scalar>(trajectory.step * (0.85 + 0.3 * streams_[k].uniform())));
+      const double share = streams_[k].index(12) == 0 ? 0.4 : 0.85 + 0.3 * streams_[k].uniform();
+      set_lane(h, k, static_cast<Scalar>(trajectory.step * share));
     }
     const std::optional<LaneSet> arrived = integrate(h, trajectory.steps(), stop);
     if (!arrived) {
