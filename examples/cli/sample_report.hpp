@@ -34,6 +34,7 @@ struct SampleReport {
                            {"quantile_95", v.quantile_95},
                            {"bulk_size", v.bulk_size},
                            {"tail_size", v.tail_size},
+                           {"mean_size", v.mean_size},
                            {"r_hat", v.r_hat}});
     }
     return {{"status", to_string(run.status)},

@@ -72,6 +72,13 @@ TEST_CASE("diagnostics agree with R's posterior") {
   }
 }
 
+TEST_CASE("the size for the mean is R's ess_mean, and unlike the bulk size depends on the scale") {
+  const auto size = [](const auto& draws) { return diagnose(draws).variables.at(0).mean_size; };
+  CHECK(size(fixed_draws(501, 3, 0.9, 0)) == doctest::Approx(93.1656332536).epsilon(1e-9));
+  CHECK(size(fixed_draws(501, 3, 0.9, 0, [](double y) { return std::exp(3 * y); })) ==
+        doctest::Approx(180.802832656).epsilon(1e-9));
+}
+
 TEST_CASE("diagnostics name the slowest variable, skip constants and do not depend on the threads") {
   Random random(1);
   std::vector<Matrix<>> draws{random.normal_matrix(21, 301), random.normal_matrix(21, 301)};

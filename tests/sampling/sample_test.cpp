@@ -74,6 +74,13 @@ TEST_CASE("a start point and a target are checked") {
             marginals([](Index, double x) { return 10 * x - 9; }));
 }
 
+TEST_CASE("a skewed variable reaches the effective size for its mean too") {
+  const Samples<> run = sample<Rdhr>(make_simplex(12), Uniform{}, {.effective_size = 1000});
+  for (const VariableSummary& variable : run.diagnostics.variables) {
+    CHECK(std::min(variable.bulk_size, variable.mean_size) >= 1000);
+  }
+}
+
 TEST_CASE("one seed gives one result on any number of threads") {
   const HPolytope<> body = make_random_polytope(8, 60);
   const Matrix<> alone = sample(body, Uniform{}, {.seed = 5, .threads = 1}).pooled();

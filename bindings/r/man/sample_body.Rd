@@ -18,7 +18,7 @@ sample_boundary(body, ess = NULL, draws = NULL, chains = NULL, thinning = NULL,
 \item{target}{the law; see \code{\link{uniform_target}}.}
 \item{walk}{\code{"auto"}; hit-and-run as \code{"cdhr"}, \code{"rdhr"} or \code{"boltzmann"}; \code{"billiard"}, for the
   uniform law only; \code{"reflective-hmc"} or \code{"crhmc"}, which need a gradient; \code{"dikin"} or \code{"ball"}.}
-\item{ess}{the smallest bulk effective sample size over the variables; 1000 unless \code{draws} is given.}
+\item{ess}{the effective sample size of every variable, in the bulk and for its mean; 1000 unless \code{draws} is given.}
 \item{draws}{the number of draws over all chains, rounded up to a multiple of their number. They must fit in 2 GB.}
 \item{chains, thinning}{the number of chains, and the steps from one draw to the next. \code{NULL} leaves them to the run.}
 \item{threads}{0 is one a core. A \code{\link{density_target}} always runs on one.}

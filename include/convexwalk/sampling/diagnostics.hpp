@@ -14,7 +14,7 @@
 
 namespace convexwalk {
 
-/// The last three are NaN for a constant, and where the chains are too short to tell.
+/// The last four are NaN for a constant, and where the chains are too short to tell.
 struct VariableSummary {
   double mean = detail::not_a_number<double>;
   double standard_deviation = detail::not_a_number<double>;
@@ -23,6 +23,7 @@ struct VariableSummary {
   double quantile_95 = detail::not_a_number<double>;
   double bulk_size = detail::not_a_number<double>;
   double tail_size = detail::not_a_number<double>;
+  double mean_size = detail::not_a_number<double>;  ///< of the values themselves, which sets the error of `mean`
   double r_hat = detail::not_a_number<double>;
 };
 
@@ -71,6 +72,8 @@ class Summarizer {
     if (half_ < 2) return summary;
 
     const Index used = series_.values().size();
+    std::copy_n(values.begin(), used, series_.values().data());
+    summary.mean_size = series_.centre().effective_size();
     if (used < all.size()) std::erase_if(sorted_, [used](const Ranked<Scalar>& x) { return x.position >= used; });
     write_scores(sorted_, *scores_, series_.values().data());
     summary.r_hat = series_.centre().r_hat();

@@ -17,7 +17,7 @@ struct SampleOptions {
   std::int64_t iteration_limit = std::numeric_limits<std::int64_t>::max();  ///< steps of each chain after warm-up
   ProgressCallback progress{};
   Index draws = 0;              ///< over all chains; rounded up to a multiple of their number
-  double effective_size = 0;    ///< the smallest bulk effective sample size over the variables
+  double effective_size = 0;    ///< for every variable, of its ranks (the bulk size) and of its mean
   Index chains = 0;             ///< 0 leaves it to the walk: 4, or as many as it moves at once
   Index thinning = 0;           ///< steps from one draw to the next; 0 leaves it to the run
   bool diagnostics = true;      ///< false skips them in a run that asks for `draws` alone

@@ -171,7 +171,10 @@ class Sampler {
     }
   }
 
-  /// The smallest bulk size. Until the run `may_end` and the slowest variables of the last full check reach `size`,
+  /// Ranks hide long stays in a far tail, which spoil a mean.
+  static double size_of(const VariableSummary& summary) { return std::fmin(summary.bulk_size, summary.mean_size); }
+
+  /// The smallest size. Until the run `may_end` and the slowest variables of the last full check reach `size`,
   /// they alone are looked at.
   double smallest_size(double size, bool may_end) {
     if (source_.dimension == 0) return infinity<>;
@@ -179,7 +182,7 @@ class Sampler {
       const detail::Monitor clock;
       double smallest = infinity<>;
       for (const VariableSummary& summary : detail::summarize(samples_.draws, store_.length(), suspects_, 1))
-        smallest = std::fmin(smallest, summary.bulk_size);
+        smallest = std::fmin(smallest, size_of(summary));
       samples_.seconds.diagnostics += clock.seconds();
       if (smallest < size || !may_end) return smallest;
     }
@@ -189,9 +192,9 @@ class Sampler {
     for (Index j = 0; j < std::ssize(variables); ++j) {
       if (variables[j].bulk_size > 0) suspects_.push_back(j);
     }
-    std::ranges::stable_sort(suspects_, {}, [&](Index j) { return variables[j].bulk_size; });
+    std::ranges::stable_sort(suspects_, {}, [&](Index j) { return size_of(variables[j]); });
     suspects_.resize(std::min(suspects_.size(), 4 + suspects_.size() / 32));
-    return suspects_.empty() ? 0 : samples_.diagnostics.bulk_size;
+    return suspects_.empty() ? 0 : size_of(variables[suspects_.front()]);
   }
 
   void diagnose_all() {

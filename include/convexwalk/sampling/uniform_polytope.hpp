@@ -48,7 +48,10 @@ class UniformPolytope {
     const bool done =
         purpose == Purpose::fastest ? law_->sweeps_win : purpose == Purpose::sweeps && law_->sparse_sweeps.make;
     if (law_->stop || done) return;
-    refine(*law_, *pilot_, effective_size, 0, [this](const AffineFrame<Scalar>& frame) { return billiard_in(frame); });
+    // A flight is nearly an effective draw already, so a pilot that kept pace with a long run would cost more than it
+    // saves.
+    const double effort = std::min(effective_size, 1000 + effective_size / 16);
+    refine(*law_, *pilot_, effort, 0, [this](const AffineFrame<Scalar>& frame) { return billiard_in(frame); });
     if (law_->ready()) law_->billiard = {"billiard", law_->frame, billiard_in(law_->frame), law_->points, 23};
   }
 
