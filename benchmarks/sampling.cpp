@@ -86,14 +86,18 @@ void growth(const bench::Scratch& scratch) {
 }
 
 void two_threads(const bench::Scratch& scratch) {
-  const bench::Table table("Random polytope, 100 by 400, to an effective size of 50000; needs two idle cores",
-                           {"threads", "seconds on the clock", "processor seconds", "speed-up"});
+  const bench::Table table("Random polytope, 100 by 400, in seconds on the clock; needs two idle cores",
+                           {"effective size", "one thread", "two threads", "speed-up", "of the walk alone"});
   const std::string file = write(scratch, cw::make_random_polytope(100, 400));
-  double alone = 0;
-  for (const int threads : {1, 2}) {
-    const Run run = sample(file, 50000, "auto", threads);
-    if (threads == 1) alone = run.wall;
-    table.row(threads, run.wall, run.process.seconds, alone / run.wall);
+  for (const int size : {20'000, 200'000}) {
+    const auto fastest = [&](int threads) {
+      const auto run = [&] { return sample(file, size, "auto", threads); };
+      return std::ranges::min({run(), run(), run()}, {}, &Run::wall);
+    };
+    const auto walking = [](const Run& run) { return run.walking * run.wall / run.process.seconds; };
+    const Run one = fastest(1);
+    const Run two = fastest(2);
+    table.row(size, one.wall, two.wall, one.wall / two.wall, walking(one) / walking(two));
   }
 }
 

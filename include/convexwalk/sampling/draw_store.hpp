@@ -4,9 +4,22 @@
 #include <convexwalk/core/types.hpp>
 
 #include <algorithm>
+#include <memory>
 #include <vector>
 
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
 namespace convexwalk::detail {
+
+/// The first touch of small pages takes as long as the fastest walks need to fill them.
+inline void ask_for_large_pages([[maybe_unused]] void* start, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t page = std::size_t{1} << 21U;
+  if (std::align(page, page, start, bytes) != nullptr) madvise(start, bytes / page * page, MADV_HUGEPAGE);
+#endif
+}
 
 /// Keeps the count of draws in matrices that belong to the caller and may have spare columns.
 template <Real Scalar>
@@ -24,7 +37,9 @@ class DrawStore {
 
   static void reserve(Chains& chains, Index length) {
     for (Matrix<Scalar>& chain : chains) {
-      if (chain.cols() < length) chain.conservativeResize(Eigen::NoChange, length);
+      if (chain.cols() >= length) continue;
+      chain.conservativeResize(Eigen::NoChange, length);
+      ask_for_large_pages(chain.data(), sizeof(Scalar) * chain.size());
     }
   }
 
@@ -32,15 +47,20 @@ class DrawStore {
     for (Matrix<Scalar>& chain : chains) chain.conservativeResize(Eigen::NoChange, length_);
   }
 
-  /// Offers `count` draws of each chain. Those of chain c start at column c * spacing of `block`.
-  void append(Chains& chains, const Matrix<Scalar>& block, Index spacing, Index count) {
-    const Index first = stride_ - 1 - skipped_;
-    const Index taken = (skipped_ + count) / stride_;
-    if (chains.front().cols() < length_ + taken) reserve(chains, length_ + taken + length_ / 4);
-    for (Index c = 0; c < std::ssize(chains); ++c) {
-      for (Index i = 0; i < taken; ++i) chains[c].col(length_ + i) = block.col(c * spacing + first + i * stride_);
-    }
-    length_ += taken;
+  /// Draws are offered in three steps, so that each thread can copy its own: `make_room` for `count` more, `place` for
+  /// each chain, and `take` as many as every chain has placed.
+  void make_room(Chains& chains, Index count) const {
+    const Index needed = length_ + (skipped_ + count) / stride_;
+    if (chains.front().cols() < needed) reserve(chains, needed + length_ / 4);
+  }
+
+  void place(Matrix<Scalar>& chain, const Eigen::Ref<const Matrix<Scalar>>& draws) const {
+    for (Index i = stride_ - 1 - skipped_, next = length_; i < draws.cols(); i += stride_)
+      chain.col(next++) = draws.col(i);
+  }
+
+  void take(Index count) {
+    length_ += (skipped_ + count) / stride_;
     skipped_ = (skipped_ + count) % stride_;
   }
 

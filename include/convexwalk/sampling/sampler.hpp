@@ -147,7 +147,8 @@ class Sampler {
     const Index room = std::max({2 * shortest_chain, store_.length(),
                                  std::min(per_chain(draws_per_effective * size), fitting(options_.memory_limit))});
     const Index least = std::max(shortest_chain, per_chain(size));
-    double share = 0;  // of the goal, at the last check
+    store_.reserve(samples_.draws, room);  // costs nothing until it is written, and spares copies
+    double share = 0;                      // of the goal, at the last check
     for (Index checkpoint = std::max(store_.length(), std::min(least, 4 * shortest_chain));;) {
       for (const Index before = store_.length(); store_.length() < checkpoint;) {
         const double growth = static_cast<double>(store_.length()) / static_cast<double>(std::max<Index>(1, before));
@@ -209,17 +210,21 @@ class Sampler {
   std::optional<Status> round(Index most, detail::Watch& watch, const DrawSink<Scalar>& sink) {
     const Index allowed = (options_.iteration_limit - steps_) / thinning_;
     if (allowed <= 0) return Status::iteration_limit;
-    const Index count = std::min({most, allowed, 1 + steps_ / thinning_ / 4, fitting(1 << 23)});
+    const Index count = std::min({most, allowed, 1 + steps_ / thinning_ / 4, fitting(1 << 22)});
     const detail::Monitor clock;
     if (block_.cols() < count * chains()) block_.resize(source_.variables, 2 * count * chains());
     watch.progress.iteration = steps_;
+    store_.make_room(samples_.draws, count);
     std::vector<Index> drawn(groups_.size());
     detail::parallel_for(std::ssize(groups_), options_.threads, [&](Index g) {
       auto out = block_.middleCols(g * source_.group_size * count, group_chains(g) * count);
       drawn[g] = groups_[g]->draw(count, thinning_, out, watch);
+      for (Index c = 0; c < group_chains(g); ++c) {
+        store_.place(samples_.draws[g * source_.group_size + c], out.middleCols(c * count, drawn[g]));
+      }
     });
     const Index made = std::ranges::min(drawn);
-    store_.append(samples_.draws, block_, count, made);
+    store_.take(made);
     made_ += made;
     steps_ += made * thinning_;
     samples_.seconds.walk += clock.seconds();
