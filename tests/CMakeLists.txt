@@ -53,6 +53,7 @@ foreach(folder IN LISTS folders)
   endif()
 endforeach()
 
+include(fuzz/tests.cmake)
 include(messages/tests.cmake)
 include(package/tests.cmake)
 include(docs/tests.cmake)
