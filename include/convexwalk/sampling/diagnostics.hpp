@@ -121,8 +121,9 @@ template <Real Scalar>
 std::vector<VariableSummary> summarize(const std::vector<Matrix<Scalar>>& chains, Index length,
                                        std::span<const Index> variables, int threads) {
   using Wide = std::common_type_t<Scalar, double>;
-  constexpr Index block = 8;  // a cache line of each draw
   const Index count = std::ssize(variables);
+  // A cache line of each draw, unless that would leave a thread without work.
+  const Index block = std::clamp<Index>((count - 1) / thread_count(threads) + 1, 1, 8);
   const Index total = length * std::ssize(chains);
   const Index workers = std::min<Index>(thread_count(threads), (count + block - 1) / block);
   const std::vector<double> scores = normal_scores(std::max<Index>(1, length / 2 * 2 * std::ssize(chains)));

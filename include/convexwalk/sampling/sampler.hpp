@@ -182,7 +182,8 @@ class Sampler {
     if (!suspects_.empty()) {
       const detail::Monitor clock;
       double smallest = infinity<>;
-      for (const VariableSummary& summary : detail::summarize(samples_.draws, store_.length(), suspects_, 1))
+      for (const VariableSummary& summary :
+           detail::summarize(samples_.draws, store_.length(), suspects_, options_.threads))
         smallest = std::fmin(smallest, size_of(summary));
       samples_.seconds.diagnostics += clock.seconds();
       if (smallest < size || !may_end) return smallest;
