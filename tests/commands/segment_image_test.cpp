@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include <array>
 #include <cmath>
 
 #include "support/process.hpp"
@@ -32,13 +33,15 @@ std::string pgm(int depth) {
 double least_energy() {
   double least = 0;
   for (unsigned object = 0; object < 4096; ++object) {
-    const auto inside = [&](int p) { return (object >> p & 1U) != 0; };
+    // The bits are unpacked first, because GCC 12 at -O1 compiles a comparison of two bit tests into one of them.
+    std::array<bool, 12> inside{};
+    for (unsigned p = 0; p < 12; ++p) inside[p] = (object >> p & 1U) != 0;
     const auto pair = [&](int p, int q) {
-      return inside(p) == inside(q) ? 0 : std::exp(-50 * std::pow((levels[p] - levels[q]) / 255.0, 2));
+      return inside[p] == inside[q] ? 0 : std::exp(-50 * std::pow((levels[p] - levels[q]) / 255.0, 2));
     };
     double energy = 0;
     for (int p = 0; p < 12; ++p) {
-      energy += (inside(p) ? 0.8 - 2 * levels[p] / 255.0 : 0) + (p % 4 < 3 ? pair(p, p + 1) : 0);
+      energy += (inside[p] ? 0.8 - 2 * levels[p] / 255.0 : 0) + (p % 4 < 3 ? pair(p, p + 1) : 0);
       energy += p < 8 ? pair(p, p + 4) : 0;
     }
     least = std::min(least, energy);
