@@ -71,7 +71,7 @@ class CobraJsonReader : std::streambuf {
     return true;
   }
 
-  bool parse_error(std::size_t, const std::string&, const std::exception& error) {
+  [[noreturn]] bool parse_error(std::size_t, const std::string&, const std::exception& error) {
     const std::string_view cause = error.what();
     const std::size_t start = std::min(cause.find(": "), cause.find("] "));
     const std::size_t detail = cause.find(" - ");

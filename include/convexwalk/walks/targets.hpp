@@ -143,7 +143,7 @@ concept QuadraticTarget = Target<T, Scalar> && requires(const T& target, const V
 template <class Potential, class Gradient = std::nullptr_t>
 class LogConcave {
  public:
-  explicit LogConcave(Potential f, Gradient gradient = {}) : f_(std::move(f)), gradient_(std::move(gradient)) {}
+  explicit LogConcave(Potential f, Gradient f_gradient = {}) : f_(std::move(f)), gradient_(std::move(f_gradient)) {}
 
   template <Real Scalar>
   Scalar potential(const Vector<Scalar>& x) const {
