@@ -90,6 +90,26 @@ TEST_CASE("the sense is found where each writer puts it") {
   }
 }
 
+TEST_CASE("rows whose names differ only in their length or their last letter stay apart, in any order") {
+  Names names;
+  for (std::size_t length = 0; length < 20; ++length) {
+    for (char last = 'a'; last <= 'j'; ++last) names.push_back(std::string(length, 'a') + last);
+  }
+  std::string text = "NAME\nROWS\n N cost\n";
+  for (const std::string& name : names) text += " L " + name + "\n";
+  text += "COLUMNS\n";
+  Numbers expected;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    const std::size_t row = k * 37 % names.size();
+    text += " shuffled " + names[row] + " " + std::to_string(row + 1) + "\n";
+    expected.insert(expected.end(), 2, static_cast<double>(k + 1));
+  }
+  for (std::size_t k = 0; k < names.size(); ++k) text += " in_order " + names[k] + " " + std::to_string(k + 1) + "\n";
+  const Read p(".mps", text + "ENDATA\n");
+  CHECK(p.row_names == names);
+  CHECK(numbers(p.matrix) == expected);
+}
+
 TEST_CASE("a fault in an MPS file is named with its line") {
   check_faults("free.mps", {{" MAX", " MOST", 4, "'MOST'"},
                             {" G least", " Q least", 8, "'Q'"},

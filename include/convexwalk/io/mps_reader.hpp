@@ -41,7 +41,6 @@ class MpsReader {
 
   struct Row {
     char type = 'E';
-    Index last_column = -1;
     Scalar rhs = not_given;
     Scalar range = not_given;
   };
@@ -150,7 +149,7 @@ class MpsReader {
     }
     if (section_ == MpsSection::columns && is_marker(fields)) return true;
     if (fields.size < 2 || fields.size > 5) return false;
-    const Index guess = next_row_;
+    const NameTable::Guess guess = next_row_;
     bool known = true;
     for (int i = fields.size % 2; i < fields.size; i += 2) known = known && find_row(fields[i]) != absent;
     next_row_ = guess;
@@ -169,6 +168,7 @@ class MpsReader {
     if (type != 'n') {
       built_.add_row(name, {});
       rows_.push_back({.type = type});
+      last_column_.push_back(-1);
     } else if (objective_ == absent && (objective_name_.empty() || objective_name_ == name)) {
       objective_ = free_rows_.insert(name).first;
     } else {
@@ -179,13 +179,12 @@ class MpsReader {
 
   Index find_row(std::string_view name) {
     const Index row = built_.rows.find(name, next_row_);
-    next_row_ = row + 1;
     if (row != absent) return row;
-    const Index free_row = free_rows_.find(name, 0);
+    const Index free_row = free_rows_.find(name);
     return free_row == absent ? absent : free_row == objective_ ? objective_row : dropped_row;
   }
 
-  /// Calls `take(row's record, row's number, value's text)` for each pair that ends the line.
+  /// Calls `take(row's number, field of its name)` for each pair that ends the line.
   template <class Take>
   void for_each_pair(Take take) {
     if (fields_.size > 5) text_.fail("unexpected ", quote(fields_[5]), ": a line holds at most two pairs");
@@ -193,7 +192,7 @@ class MpsReader {
       const Index row = find_row(fields_[i]);
       if (row == absent) text_.fail("unknown row ", quote(fields_[i]), " in ", quote(trim(text_.line())));
       if (row == dropped_row) text_.extended_number<Scalar>(fields_[i + 1], "the value");
-      if (row != dropped_row) take(row == objective_row ? objective_record_ : rows_[row], row, i);
+      if (row != dropped_row) take(row, i);
     }
   }
 
@@ -216,9 +215,9 @@ class MpsReader {
     } else if (fields_.size < MpsFields::capacity && !continues_column()) {
       text_.fail("expected a column, then pairs of row and value, found ", quote(trim(text_.line())));
     }
-    const Index column = built_.columns.size() - 1;
-    for_each_pair([&](Row& record, Index row, int field) {
-      if (std::exchange(record.last_column, column) == column) {
+    const auto column = static_cast<int>(built_.columns.size() - 1);
+    for_each_pair([&](Index row, int field) {
+      if (std::exchange(last_column_[row == objective_row ? 0 : row + 1], column) == column) {
         text_.fail("a second entry in row ", quote(fields_[field]), " of column ", quote(built_.columns[column]));
       }
       const auto value = text_.number<Scalar>(fields_[field + 1], "the coefficient");
@@ -253,12 +252,13 @@ class MpsReader {
   void read_row_values() {
     const bool used = in_first_set(fields_.size % 2 == 1 ? fields_[0] : "");
     const bool ranges = section_ == MpsSection::ranges;
-    for_each_pair([&](Row& record, Index row, int field) {
+    for_each_pair([&](Index row, int field) {
       const std::string_view word = fields_[field + 1];
       const Scalar value = row == objective_row ? text_.number<Scalar>(word, "the objective's constant")
                                                 : as_bound(text_.extended_number<Scalar>(word, "the value"));
       if (!used) return;
       if (ranges && row == objective_row) return text_.warn("the range of the objective is ignored");
+      Row& record = row == objective_row ? objective_record_ : rows_[row];
       Scalar& slot = ranges ? record.range : record.rhs;
       if (!std::isnan(slot) && slot != value) text_.fail("a second value for row ", quote(fields_[field]));
       slot = value;
@@ -294,7 +294,6 @@ class MpsReader {
     const int field = bound_column_field(fields_);
     const Index j = built_.columns.find(fields_[field], next_column_);
     if (j == absent) text_.fail("unknown column ", quote(fields_[field]), " in ", quote(trim(text_.line())));
-    next_column_ = j + 1;
     const std::string_view word = field + 1 < fields_.size ? fields_[field + 1] : "";
     const bool has_value = !word.empty() || !takes_no_value(type);
     const Scalar value = has_value ? as_bound(text_.extended_number<Scalar>(word, "the bound")) : 0;
@@ -362,14 +361,15 @@ class MpsReader {
   std::set<MpsSection> seen_;
   NameTable free_rows_;
   std::vector<Row> rows_;
+  std::vector<int> last_column_{-1};  ///< with an entry in the objective, then in each row; small, to stay in the cache
   std::vector<Column> columns_;
   Row objective_record_;
   std::string objective_name_;
   std::optional<std::string> first_set_;
   std::optional<std::string> skipped_set_;
   Index objective_ = absent;  ///< among the free rows
-  Index next_row_ = 0;
-  Index next_column_ = 0;
+  NameTable::Guess next_row_;
+  NameTable::Guess next_column_;
   bool started_ = false;
   bool may_be_fixed_ = true;
   bool spaces_in_names_ = false;

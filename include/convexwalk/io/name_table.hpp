@@ -4,6 +4,8 @@
 #include <convexwalk/core/types.hpp>
 #include <convexwalk/io/encoding.hpp>
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -20,18 +22,26 @@ class NameTable {
   Index size() const { return std::ssize(names_); }
   const std::string& operator[](Index i) const { return names_[i]; }
 
-  Index find(std::string_view name) const { return slots_[slot_of(name)]; }
+  Index find(std::string_view name) const { return slots_[slot_of(name)].number; }
 
-  /// Files mostly repeat names in order, so a good guess spares the hash.
-  Index find(std::string_view name, Index guess) const {
-    return guess < size() && names_[guess] == name ? guess : find(name);
+  /// Many files repeat names in order, and trying the next one spares the hash. A wrong guess costs a cache miss, so
+  /// guessing pauses until the order is back.
+  struct Guess {
+    Index next = 0;
+    bool was_right = true;
+  };
+
+  Index find(std::string_view name, Guess& guess) const {
+    const Index number = guess.was_right && guess.next < size() && names_[guess.next] == name ? guess.next : find(name);
+    guess = {.next = number + 1, .was_right = number == guess.next};
+    return number;
   }
 
   /// The name's number, and whether it is new.
   std::pair<Index, bool> insert(std::string_view name) {
-    std::int32_t& slot = slots_[slot_of(name)];
-    if (slot != absent) return {slot, false};
-    slot = static_cast<std::int32_t>(size());
+    Slot& slot = slots_[slot_of(name)];
+    if (slot.number != absent) return {slot.number, false};
+    slot = {head_of(name), static_cast<std::int32_t>(size())};
     names_.emplace_back(name);
     if (2 * names_.size() > slots_.size()) grow();
     return {size() - 1, true};
@@ -46,20 +56,39 @@ class NameTable {
   }
 
  private:
+  /// A name's first bytes, and in the last byte how many. With it in the slot, a short name costs one cache miss.
+  using Head = std::array<char, 12>;
+
+  struct Slot {
+    Head head{};
+    std::int32_t number = absent;
+  };
+
+  static Head head_of(std::string_view name) {
+    Head head{};
+    name.copy(head.data(), head.size() - 1);
+    head.back() = static_cast<char>(std::min(name.size(), head.size()));
+    return head;
+  }
+
   std::size_t slot_of(std::string_view name) const {
+    const Head head = head_of(name);
+    const auto holds_name = [&](const Slot& slot) {
+      return slot.head == head && (name.size() < head.size() || names_[slot.number] == name);
+    };
     const std::size_t mask = slots_.size() - 1;
     std::size_t slot = std::hash<std::string_view>{}(name)&mask;
-    while (slots_[slot] != absent && names_[slots_[slot]] != name) slot = (slot + 1) & mask;
+    while (slots_[slot].number != absent && !holds_name(slots_[slot])) slot = (slot + 1) & mask;
     return slot;
   }
 
   void grow() {
-    slots_.assign(4 * slots_.size(), absent);
-    for (Index i = 0; i < size(); ++i) slots_[slot_of(names_[i])] = static_cast<std::int32_t>(i);
+    slots_.assign(2 * slots_.size(), Slot{});
+    for (Index i = 0; i < size(); ++i) slots_[slot_of(names_[i])] = {head_of(names_[i]), static_cast<std::int32_t>(i)};
   }
 
   std::vector<std::string> names_;
-  std::vector<std::int32_t> slots_ = std::vector<std::int32_t>(64, absent);
+  std::vector<Slot> slots_ = std::vector<Slot>(64);
 };
 
 }  // namespace convexwalk::detail::io
