@@ -55,8 +55,10 @@ TEST_CASE("a fault in a user's oracle or density reaches the caller, from every 
 TEST_CASE("a progress callback that throws ends the run with its exception") {
   for (int calls = 0; calls < 8; ++calls) {
     const auto progress = [fuse = Fuse(calls, true)](const Progress&) { return fuse() > 0; };
-    CHECK_THROWS_AS(sample(make_cube(3), Uniform{}, {.threads = 3, .progress = progress, .draws = 400'000}),
-                    std::domain_error);
+    // Reports are paced by the clock, so the run must be one that no machine finishes.
+    const SampleOptions options{
+        .threads = 3, .time_limit = 60, .progress = progress, .draws = 400'000, .thinning = 100'000};
+    CHECK_THROWS_AS(sample(make_cube(3), Uniform{}, options), std::domain_error);
   }
 }
 
