@@ -44,6 +44,9 @@ struct Diagnostics {
 
 namespace detail {
 
+template <Real Scalar>
+using ChainViews = std::vector<Eigen::Map<const Matrix<Scalar>>>;
+
 /// The workspace that summarizes one variable after another.
 template <Real Scalar>
 class Summarizer {
@@ -106,8 +109,7 @@ class Summarizer {
 
 /// Copies some variables into the columns of `out`, in the order that Summarizer asks for.
 template <Real Scalar, Real Wide>
-void gather_split(const std::vector<Matrix<Scalar>>& chains, Index length, std::span<const Index> variables,
-                  Matrix<Wide>& out) {
+void gather_split(const ChainViews<Scalar>& chains, Index length, std::span<const Index> variables, Matrix<Wide>& out) {
   const Index half = length / 2;
   for (Index c = 0; c < std::ssize(chains); ++c) {
     for (Index i = 0; i < length; ++i) {
@@ -120,8 +122,8 @@ void gather_split(const std::vector<Matrix<Scalar>>& chains, Index length, std::
 
 /// The summaries of some variables over the first `length` > 0 draws of each chain.
 template <Real Scalar>
-std::vector<VariableSummary> summarize(const std::vector<Matrix<Scalar>>& chains, Index length,
-                                       std::span<const Index> variables, int threads) {
+std::vector<VariableSummary> summarize(const ChainViews<Scalar>& chains, Index length, std::span<const Index> variables,
+                                       int threads) {
   using Wide = std::common_type_t<Scalar, double>;
   const Index count = std::ssize(variables);
   // A cache line of each draw, unless that would leave a thread without work.
@@ -148,7 +150,7 @@ std::vector<VariableSummary> summarize(const std::vector<Matrix<Scalar>>& chains
 }
 
 template <Real Scalar>
-Diagnostics diagnose_first(const std::vector<Matrix<Scalar>>& chains, Index length, int threads) {
+Diagnostics diagnose_first(const ChainViews<Scalar>& chains, Index length, int threads) {
   std::vector<Index> variables(chains.front().rows());
   std::iota(variables.begin(), variables.end(), Index{0});
   Diagnostics result{.variables = length > 0 ? summarize(chains, length, variables, threads)
@@ -170,12 +172,14 @@ Diagnostics diagnose_first(const std::vector<Matrix<Scalar>>& chains, Index leng
 template <Real Scalar>
 Diagnostics diagnose(const std::vector<Matrix<Scalar>>& chains, int threads = 1) {
   detail::require(!chains.empty(), "chains is empty");
+  detail::ChainViews<Scalar> views;
   for (const Matrix<Scalar>& chain : chains) {
     detail::require(chain.rows() == chains.front().rows() && chain.cols() == chains.front().cols(),
                     "the chains differ in shape");
     detail::require_finite("a chain", chain);
+    views.emplace_back(chain.data(), chain.rows(), chain.cols());
   }
-  return detail::diagnose_first(chains, chains.front().cols(), threads);
+  return detail::diagnose_first(views, chains.front().cols(), threads);
 }
 
 }  // namespace convexwalk

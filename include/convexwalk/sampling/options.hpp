@@ -36,6 +36,9 @@ struct SampleOptions {
   /// deviations. True takes the walk's own `step` instead, which is slower and works in the body's precision
   /// throughout.
   bool double_precision = false;
+  /// Holds the draws in `Samples::joined`, one block of memory that another language can take over. It is fixed by the
+  /// first run.
+  bool join_chains = false;
 
   /// Throws InvalidArgument, naming the field.
   void validate() const {

@@ -31,6 +31,7 @@ class Sampler {
     samples_.walk = source_.walk;
     samples_.dimension = source_.dimension;
     samples_.draws.assign(chains, Matrix<Scalar>(source_.variables, 0));
+    if (options_.join_chains) samples_.joined = std::make_shared<Matrix<Scalar>>(source_.variables, 0);
     samples_.seconds.preparation = seconds;
   }
 
@@ -95,10 +96,10 @@ class Sampler {
     }
     const Index length = per_chain(static_cast<double>(options_.draws));
     const Index room = std::max(2 * shortest_chain, fitting(options_.memory_limit));
-    store_.reserve(samples_.draws, std::min(length, room));
+    store_.reserve(samples_, std::min(length, room));
     while (made_ < length) {
       watch.progress.fraction = static_cast<double>(made_) / static_cast<double>(length);
-      if (store_.length() >= room) store_.halve(samples_.draws);
+      if (store_.length() >= room) store_.halve(samples_);
       if (const std::optional<Status> stop = round(std::min(length - made_, room - store_.length()), watch, sink))
         return *stop;
     }
@@ -137,8 +138,8 @@ class Sampler {
     const Index fits = fitting(options_.memory_limit);
     Index room = std::max({2 * shortest_chain, store_.length(), std::min(per_chain(draws_per_effective * size), fits)});
     const Index least = std::max(shortest_chain, per_chain(size));
-    store_.reserve(samples_.draws, room);  // costs nothing until it is written, and spares copies
-    double share = 0;                      // of the goal, at the last check
+    store_.reserve(samples_, room);  // costs nothing until it is written, and spares copies
+    double share = 0;                // of the goal, at the last check
     for (Index checkpoint = std::max(store_.length(), std::min(least, 4 * shortest_chain));;) {
       for (const Index before = store_.length(); store_.length() < checkpoint;) {
         const double growth = static_cast<double>(store_.length()) / static_cast<double>(std::max<Index>(1, before));
@@ -156,7 +157,7 @@ class Sampler {
       const double factor = std::clamp(1.03 / share, 1.06, 2.0);
       if (length * 1.06 > static_cast<double>(room)) {
         if (thinning_ >= most_thinning || suspects_.empty()) return Status::stalled;
-        store_.drop_alternate(samples_.draws);
+        store_.drop_alternate(samples_);
         thinning_ *= 2;
         made_ = store_.length();
         sent_ = (sent_ + 1) / 2;
@@ -177,7 +178,7 @@ class Sampler {
       const detail::Monitor clock;
       double smallest = infinity<>;
       for (const VariableSummary& summary :
-           detail::summarize(samples_.draws, store_.length(), suspects_, options_.threads))
+           detail::summarize(store_.views(samples_), store_.length(), suspects_, options_.threads))
         smallest = std::fmin(smallest, size_of(summary));
       samples_.seconds.diagnostics += clock.seconds();
       if (smallest < size || !may_end) return smallest;
@@ -196,7 +197,7 @@ class Sampler {
   void diagnose_all() {
     if (std::exchange(diagnosed_at_, steps_) == steps_) return;
     const detail::Monitor clock;
-    samples_.diagnostics = detail::diagnose_first(samples_.draws, store_.length(), options_.threads);
+    samples_.diagnostics = detail::diagnose_first(store_.views(samples_), store_.length(), options_.threads);
     samples_.seconds.diagnostics += clock.seconds();
   }
 
@@ -209,13 +210,13 @@ class Sampler {
     const detail::Monitor clock;
     if (block_.cols() < count * chains()) block_.resize(source_.variables, 2 * count * chains());
     watch.progress.iteration = steps_;
-    store_.make_room(samples_.draws, count);
+    store_.make_room(samples_, count);
     std::vector<Index> drawn(groups_.size());
     detail::parallel_for(std::ssize(groups_), options_.threads, [&](Index g) {
       auto out = block_.middleCols(g * source_.group_size * count, group_chains(g) * count);
       drawn[g] = groups_[g]->draw(count, thinning_, out, watch);
       for (Index c = 0; c < group_chains(g); ++c) {
-        store_.place(samples_.draws[g * source_.group_size + c], out.middleCols(c * count, drawn[g]));
+        store_.place(samples_, g * source_.group_size + c, out.middleCols(c * count, drawn[g]));
       }
     });
     const Index made = std::ranges::min(drawn);
@@ -236,7 +237,7 @@ class Sampler {
   /// Passes on the held draws that no sink has seen.
   void flush(const DrawSink<Scalar>& sink) {
     for (Index c = 0; c < chains() && sent_ < store_.length(); ++c)
-      sink(c, samples_.draws[c].middleCols(sent_, store_.length() - sent_));
+      sink(c, store_.chain(samples_, c).middleCols(sent_, store_.length() - sent_));
     sent_ = store_.length();
   }
 
@@ -252,7 +253,7 @@ class Sampler {
   }
 
   void finish(Status status) {
-    store_.trim(samples_.draws);
+    store_.trim(samples_);
     block_.resize(0, 0);
     if (options_.diagnostics || options_.draws == 0) {
       diagnose_all();

@@ -5,6 +5,7 @@
 #include <convexwalk/sampling/diagnostics.hpp>
 
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -33,11 +34,19 @@ struct Samples {
   SampleTimes seconds{};                ///< the parts of `work.seconds`
   std::string reason{};                 ///< unless converged: what stopped the run, and what to try
 
+  /// With `join_chains` the draws are here, laid out as by `pooled`, and the matrices of `draws` have no columns. A
+  /// later run does not change a matrix that the caller still shares.
+  std::shared_ptr<Matrix<Scalar>> joined{};
+
   /// The number of draws over all chains.
-  Index size() const { return draws.empty() ? 0 : std::ssize(draws) * draws.front().cols(); }
+  Index size() const {
+    if (joined) return joined->cols();
+    return draws.empty() ? 0 : std::ssize(draws) * draws.front().cols();
+  }
 
   /// All chains side by side.
   Matrix<Scalar> pooled() const {
+    if (joined) return *joined;
     Matrix<Scalar> all(draws.empty() ? 0 : draws.front().rows(), size());
     for (Index c = 0; c < std::ssize(draws); ++c) all.middleCols(c * draws[c].cols(), draws[c].cols()) = draws[c];
     return all;
