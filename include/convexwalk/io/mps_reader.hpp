@@ -1,5 +1,4 @@
-// The MPS reader. A line is read in the free form. Only if that makes no sense, and the ROWS section kept to the fixed
-// columns, is it read in the fixed form, where names may hold spaces; from then on the fixed form comes first.
+// The MPS reader: what each section adds to the program. mps_fields.hpp cuts the lines into fields.
 #pragma once
 
 #include <convexwalk/io/mps_fields.hpp>
@@ -24,13 +23,11 @@ class MpsReader {
     built_.reserve(text_.size_hint() / 24);
     while (section_ != MpsSection::end) {
       if (!text_.next_line()) text_.fail("the file ends without ENDATA");
-      line_ = text_.line();
-      if (line_.starts_with('*')) {
-        read_comment(trim(line_.substr(1)));
+      if (text_.line().starts_with('*')) {
+        read_comment(trim(text_.line().substr(1)));
         continue;
       }
-      fields_.split_free(line_);
-      drop_remark();
+      fields_.split(text_.line(), section_);
       if (fields_.size > 0 && !read_header()) read_data();
     }
     finish();
@@ -70,7 +67,7 @@ class MpsReader {
     if (keyword->section == MpsSection::objective && section_ >= MpsSection::rows) text_.fail("OBJNAME after ROWS");
     if (keyword->section == MpsSection::unsupported) fail_unsupported(*keyword);
     enter(*keyword);
-    const std::string_view argument = fields_.size > 1 ? trim(line_.substr(column_of(1))) : "";
+    const std::string_view argument = fields_.size > 1 ? trim(fields_.text().substr(fields_.column_of(1))) : "";
     if (section_ == MpsSection::name) {
       read_name(argument);
     } else if (section_ == MpsSection::quadratic) {
@@ -122,10 +119,10 @@ class MpsReader {
 
   void read_data() {
     if (section_ == MpsSection::name) text_.fail("expected an MPS section such as ROWS, found ", quote(fields_[0]));
-    if (section_ < MpsSection::rows) return read_setting(trim(line_));
+    if (section_ < MpsSection::rows) return read_setting(trim(fields_.text()));
     if (fields_.size == 1) text_.fail(quote(fields_[0]), " is neither a section nor a complete line");
     if (section_ == MpsSection::rows) drop_priorities();
-    if (may_be_fixed_) choose_form();
+    fields_.choose_form(next_row_);
     switch (section_) {
       case MpsSection::rows: return read_row();
       case MpsSection::columns: return read_column();
@@ -133,32 +130,6 @@ class MpsReader {
       case MpsSection::quadratic: return read_squares();
       default: return read_row_values();
     }
-  }
-
-  std::size_t column_of(int field) const { return static_cast<std::size_t>(fields_[field].data() - line_.data()); }
-
-  void end_line_at(int field) {
-    line_ = line_.substr(0, column_of(field));
-    fields_.size = field;
-  }
-
-  /// A remark starts with a star, or with a dollar sign in place of a row name. Names may start with either.
-  void drop_remark() {
-    for (int i = 0; i < fields_.size; ++i) {
-      const char mark = fields_[i].front();
-      if ((mark != '*' && mark != '$') || (spaces_in_names_ && MpsFields::inside_fixed_name(column_of(i)))) continue;
-      if (i >= 2 ? !may_be_name(fields_[i]) : mark == '*' && is_early_remark(i)) end_line_at(i);
-    }
-  }
-
-  /// In the first two fields a star may start a name that is new.
-  bool is_early_remark(int field) {
-    if (section_ < MpsSection::rows) return field == 0 || !same_letters(fields_[0], "NAME");
-    if (field == 1) return column_of(0) == 0 && find_mps_keyword(fields_[0]) != nullptr && !may_be_name(fields_[1]);
-    if (section_ == MpsSection::rows || section_ == MpsSection::bounds) return true;
-    const bool data = fields_.size >= 3 && (may_be_name(fields_[1]) || is_marker(fields_)) &&
-                      (parse_number(fields_[2]) || is_marker(fields_));
-    return fields_[0] == "*" || !(data || may_be_name(fields_[0]));
   }
 
   /// With several objectives, CPLEX and Gurobi give each a priority, a weight and two tolerances.
@@ -169,40 +140,7 @@ class MpsReader {
       return;
     if (objective_ == absent)
       text_.warn("the priorities and weights of several objectives are ignored: the first is used");
-    end_line_at(2);
-  }
-
-  bool may_be_name(std::string_view word) { return find_row(word) != absent || built_.columns.find(word) != absent; }
-
-  void choose_form() {
-    const bool free_works = makes_sense(fields_);
-    if (free_works && !spaces_in_names_ && section_ != MpsSection::rows) return;
-    MpsFields fixed;
-    if (!fixed.split_fixed(line_)) {
-      if (section_ == MpsSection::rows && !spaces_in_names_) may_be_fixed_ = false;
-    } else if (fixed.size < fields_.size &&
-               (makes_sense(fixed) || (spaces_in_names_ && section_ == MpsSection::bounds))) {
-      fields_ = fixed;
-      spaces_in_names_ = true;
-    }
-  }
-
-  bool makes_sense(const MpsFields& fields) {
-    if (section_ == MpsSection::rows) return fields.size == 2;
-    if (section_ == MpsSection::bounds) {
-      return fields.size >= 2 && fields.size <= 4 && built_.columns.find(fields[bound_column_field(fields)]) != absent;
-    }
-    if (section_ == MpsSection::columns && is_marker(fields)) return true;
-    if (fields.size < 2 || fields.size > 5) return false;
-    if (section_ == MpsSection::quadratic) {
-      return fields.size % 2 == 1 && built_.columns.find(fields[0]) != absent &&
-             built_.columns.find(fields[1]) != absent && parse_number(fields[2]);
-    }
-    const NameTable::Guess guess = next_row_;
-    bool known = true;
-    for (int i = fields.size % 2; i < fields.size; i += 2) known = known && find_row(fields[i]) != absent;
-    next_row_ = guess;
-    return known;
+    fields_.end_at(2);
   }
 
   void read_row() {
@@ -245,11 +183,6 @@ class MpsReader {
     }
   }
 
-  static bool is_marker(const MpsFields& fields) {
-    return fields.size >= 2 && fields[fields.size - 2].starts_with('\'') &&
-           (same_letters(fields[fields.size - 2], "'MARKER'"));
-  }
-
   void read_marker() {
     const std::string_view kind = fields_[fields_.size - 1];
     in_integers_ = same_letters(kind, "'INTORG'");
@@ -258,10 +191,10 @@ class MpsReader {
   }
 
   void read_column() {
-    if (is_marker(fields_)) return read_marker();
+    if (fields_.is_marker()) return read_marker();
     if (fields_.size % 2 == 1) {
       if (columns_.empty() || built_.columns[built_.columns.size() - 1] != fields_[0]) start_column(fields_[0]);
-    } else if (fields_.size < MpsFields::capacity && !continues_column()) {
+    } else if (fields_.size < MpsFields::capacity && (columns_.empty() || !fields_.name_is_blank())) {
       text_.fail("expected a column, then pairs of row and value, found ", quote(trim(text_.line())));
     }
     const auto column = static_cast<int>(built_.columns.size() - 1);
@@ -274,9 +207,6 @@ class MpsReader {
       if (row != objective_row) built_.add_entry(row, value);
     });
   }
-
-  /// In the fixed form, a blank name repeats the one above.
-  bool continues_column() const { return may_be_fixed_ && !columns_.empty() && column_of(0) >= 14; }
 
   void start_column(std::string_view name) {
     if (built_.columns.size() >= dimension_limit || built_.entries() > entry_limit) {
@@ -323,26 +253,15 @@ class MpsReader {
     return downwards ? Interval<Scalar>{b - std::abs(row.range), b} : Interval<Scalar>{b, b + std::abs(row.range)};
   }
 
-  static bool takes_no_value(std::string_view type) {
-    return same_letters(type, "MI") || same_letters(type, "PL") || same_letters(type, "FR") || same_letters(type, "BV");
-  }
-
-  /// The set's name may be missing, and some writers put a value where none is needed.
-  int bound_column_field(const MpsFields& fields) const {
-    if (fields.size != 3) return fields.size == 2 ? 1 : 2;
-    if (!takes_no_value(fields[0])) return 1;
-    return built_.columns.find(fields[2]) == absent && parse_number(fields[2]) ? 1 : 2;
-  }
-
   void read_bound() {
     const std::string type = lower_case(fields_[0]);
     if (type == "sc" || type == "si") text_.fail("a semi-continuous bound ", quote(fields_[0]), " is not linear");
     constexpr std::array<std::string_view, 9> types{"up", "lo", "fx", "fr", "mi", "pl", "bv", "li", "ui"};
     if (std::ranges::find(types, type) == types.end()) text_.fail("unknown bound type ", quote(fields_[0]));
     if (fields_.size > 4) text_.fail("unexpected ", quote(fields_[4]), " after the bound");
-    const int field = bound_column_field(fields_);
+    const int field = fields_.bound_column_field();
     const std::string_view word = field + 1 < fields_.size ? fields_[field + 1] : "";
-    const bool has_value = !word.empty() || !takes_no_value(type);
+    const bool has_value = !word.empty() || !mps_bound_takes_no_value(type);
     const Scalar value = has_value ? as_bound(text_.extended_number<Scalar>(word, "the bound")) : 0;
     if (!in_first_set(field == 2 ? fields_[1] : "")) return;
     Index j = built_.columns.find(fields_[field], next_column_);
@@ -375,10 +294,10 @@ class MpsReader {
   }
 
   void read_squares() {
-    if (fields_.size % 2 == 0) text_.fail("expected two columns and a value, found ", quote(trim(line_)));
+    if (fields_.size % 2 == 0) text_.fail("expected two columns and a value, found ", quote(trim(fields_.text())));
     const auto column = [&](int field) {
       const Index j = built_.columns.find(fields_[field]);
-      if (j == absent) text_.fail("unknown column ", quote(fields_[field]), " in ", quote(trim(line_)));
+      if (j == absent) text_.fail("unknown column ", quote(fields_[field]), " in ", quote(trim(fields_.text())));
       return j;
     };
     const Index first = column(0);
@@ -431,11 +350,10 @@ class MpsReader {
   SparseMatrix<Scalar>* quadratic_;
   ProgramBuilder<Scalar> built_;
   MpsQuadratic<Scalar> squares_;
-  std::string_view line_;  ///< without its remark
-  MpsFields fields_;
   MpsSection section_ = MpsSection::name;
   std::set<MpsSection> seen_;
   NameTable free_rows_;
+  MpsLine fields_{built_.rows, free_rows_, built_.columns};
   std::vector<Row> rows_;
   std::vector<int> last_column_{-1};  ///< with an entry in the objective, then in each row; small, to stay in the cache
   std::vector<Column> columns_;
@@ -447,8 +365,6 @@ class MpsReader {
   NameTable::Guess next_row_;
   NameTable::Guess next_column_;
   bool started_ = false;
-  bool may_be_fixed_ = true;
-  bool spaces_in_names_ = false;
   bool in_integers_ = false;
 };
 
