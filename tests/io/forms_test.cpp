@@ -165,6 +165,23 @@ TEST_CASE("a file past byte_limit is refused") {
   CHECK_THROWS_WITH_AS(read_mps(path, {.byte_limit = size - 1}), doctest::Contains("limit"), FileError);
 }
 
+TEST_CASE("the progress callback can end the reading at any of its calls") {
+  for (const std::string& name : seeds()) {
+    if (!has(".mps.qps.lp.json.xml.ine.dat-s", extension_of(name))) continue;
+    CAPTURE(name);
+    Index calls = 0;
+    Index last = -1;
+    const ReadOptions options{.progress = [&](const Progress&) { return ++calls != last; }};
+    read_model(seed_folder + name, options);
+    const Index total = calls;
+    CHECK(total > (has(".json.xml", extension_of(name)) ? 2 : 0));
+    for (last = 1; last <= total; ++last) {
+      calls = 0;
+      CHECK_THROWS_WITH_AS(read_model(seed_folder + name, options), doctest::Contains("interrupted"), FileError);
+    }
+  }
+}
+
 #ifdef CONVEXWALK_HAS_ZLIB
 std::string gzip(const std::string& text) {
   const scratch::Folder folder;

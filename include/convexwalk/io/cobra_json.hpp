@@ -114,6 +114,7 @@ class CobraJsonReader : std::streambuf {
     if (place != Place::other && object == (place == Place::species_list || place == Place::reaction_list)) {
       fail_shape(place);
     }
+    if (place == Place::species || place == Place::reaction) document_.poll();
     if (place == Place::species) model_.species.push_back({.offset = offset()});
     if (place == Place::reaction) model_.reactions.push_back({.offset = offset()});
     places_.push_back(place);

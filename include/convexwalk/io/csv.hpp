@@ -18,6 +18,7 @@ struct CsvOptions {
   std::vector<std::string> keep{};                     ///< the columns to read, in this order; all if empty
   std::vector<std::string> drop{};                     ///< the columns to leave out
   std::vector<std::string> text{};                     ///< columns that hold labels instead of numbers
+  ProgressCallback progress{};                         ///< as in ReadOptions
 };
 
 /// The numbers of a CSV file.
@@ -47,7 +48,7 @@ template <Real Scalar>
 class CsvReader {
  public:
   CsvReader(const InputFile& file, const CsvOptions& options)
-      : text_(file, {.warn = options.warn, .byte_limit = options.byte_limit}) {
+      : text_(file, {.warn = options.warn, .byte_limit = options.byte_limit, .progress = options.progress}) {
     text_.require_content();
     read_top();
     choose_columns(options);

@@ -1,7 +1,7 @@
 // Where a reader takes its bytes from, its options and its limits. Compression is recognized by content.
 #pragma once
 
-#include <convexwalk/core/errors.hpp>
+#include <convexwalk/core/progress.hpp>
 #include <convexwalk/io/text/compression.hpp>
 
 #include <cerrno>
@@ -10,6 +10,7 @@
 #include <filesystem>
 #include <fstream>
 #include <functional>
+#include <limits>
 #include <string>
 #include <system_error>
 #include <utility>
@@ -23,6 +24,10 @@ struct ReadOptions {
 
   /// The longest file, after decompression.
   std::int64_t byte_limit = std::int64_t{1} << 34;
+
+  /// Called for every 64 KiB of text, and every species and reaction of a model. Returning false ends the reading with
+  /// a FileError. It is not called while matio parses a .mat file.
+  ProgressCallback progress{};
 };
 
 /// A path, or an open stream with a name for messages. The stream must outlive the call.
@@ -60,8 +65,11 @@ inline std::string last_system_error() { return std::generic_category().message(
 /// The bytes of a file, decompressed.
 class ByteStream {
  public:
-  ByteStream(const InputFile& file, std::int64_t byte_limit)
-      : name_(printable(file.path().string())), stream_(file.stream()), byte_limit_(byte_limit) {
+  ByteStream(const InputFile& file, std::int64_t byte_limit, ProgressCallback progress = {})
+      : name_(printable(file.path().string())),
+        stream_(file.stream()),
+        byte_limit_(byte_limit),
+        monitor_(infinity<>, std::numeric_limits<std::int64_t>::max(), std::move(progress)) {
     if (stream_ == nullptr) open(file.path());
     if (!*stream_) fail("the stream cannot be read");
     head_.resize(10);
@@ -80,8 +88,14 @@ class ByteStream {
   /// The length of the file as stored, or 0 if it is not known.
   std::int64_t stored_size() const { return stored_size_; }
 
+  /// Fails if the progress callback asks for a stop.
+  void poll() const {
+    if (monitor_.poll()) fail("the reading was interrupted");
+  }
+
   /// Gives fewer than `count` bytes only at the end.
   std::size_t read(char* bytes, std::size_t count) {
+    poll();
     const std::size_t got = compressed() ? read_packed({bytes, count}) : read_stored(bytes, count);
     given_ += static_cast<std::int64_t>(got);
     require_within_limit(given_);
@@ -168,6 +182,7 @@ class ByteStream {
   std::ifstream file_;
   std::istream* stream_;
   std::int64_t byte_limit_;
+  Monitor monitor_;
   std::string head_;  ///< read ahead to recognize the compression
   Compression compression_ = Compression::none;
   std::unique_ptr<Codec> codec_;  ///< null between members

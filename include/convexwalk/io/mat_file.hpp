@@ -77,7 +77,8 @@ inline bool is_cut_short(const std::filesystem::path& path) {
 /// The first struct of a file that holds a constraint matrix.
 class MatFile {
  public:
-  MatFile(const InputFile& file, const ReadOptions& options) : bytes_(file, options.byte_limit), warn_(options.warn) {
+  MatFile(const InputFile& file, const ReadOptions& options)
+      : bytes_(file, options.byte_limit, options.progress), warn_(options.warn) {
     std::error_code ignored;
     const bool as_it_is =
         file.stream() == nullptr && !bytes_.compressed() && std::filesystem::is_regular_file(file.path(), ignored);

@@ -36,6 +36,9 @@ class Document {
     reader_.warn_at(line_of(offset), parts...);
   }
 
+  /// Parsing in memory takes no more bytes from the file, so it must look for a stop by itself.
+  void poll() const { reader_.poll(); }
+
   std::string text;
 
  private:
@@ -101,6 +104,7 @@ struct MetabolicModel {
  private:
   static void add(const Document& document, const Reaction& reaction, const NameTable& boundary,
                   ProgramBuilder<Scalar>& built) {
+    document.poll();
     const Interval<Scalar> range{as_bound(reaction.lower.value_or(reaction.reversible ? -default_bound : 0)),
                                  as_bound(reaction.upper.value_or(default_bound))};
     if (reaction.id.empty()) document.fail(reaction.offset, "a reaction has no id");

@@ -22,7 +22,8 @@ struct LabelledTable {
   std::vector<std::string> row_names;
 
   LabelledTable(const InputFile& input, const ReadOptions& options) : file(printable(input.path().string())) {
-    CsvReader<Scalar> reader(input, {.warn = options.warn, .byte_limit = options.byte_limit});
+    CsvReader<Scalar> reader(input,
+                             {.warn = options.warn, .byte_limit = options.byte_limit, .progress = options.progress});
     const bool labelled = reader.label_first_column();
     if (reader.has_header()) check_header(reader.header(), labelled);
     Table<Scalar> table = reader.read();

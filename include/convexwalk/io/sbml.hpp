@@ -50,6 +50,7 @@ class SbmlReader {
     program_.sense = Sense::maximize;
     check_packages(model);
     for (const pugi::xml_node node : xml_items(model, "listOfSpecies", "species")) {
+      document_.poll();
       model_.species.push_back({.id = std::string(xml_attribute(node, "id")),
                                 .offset = node.offset_debug(),
                                 .boundary = flag(node, "boundaryCondition", false)});
@@ -137,6 +138,7 @@ class SbmlReader {
   Scalar number(pugi::xml_node node, std::string_view name) const { return values_.number(node, name); }
 
   void read_reaction(pugi::xml_node node) {
+    document_.poll();
     Reaction reaction{.id = std::string(xml_attribute(node, "id")),
                       .offset = node.offset_debug(),
                       .reversible = flag(node, "reversible", true)};

@@ -24,7 +24,8 @@ inline StructureSet read_structure_set(const InputFile& file, const std::array<I
   const Table<> table = read_csv(file, {.warn = options.warn,
                                         .byte_limit = options.byte_limit,
                                         .keep = {"structure", "type", "first_index", "length"},
-                                        .text = {"structure", "type"}});
+                                        .text = {"structure", "type"},
+                                        .progress = options.progress});
   const auto fail = [&](Index run, const auto&... cause) {
     throw FileError(detail::message(detail::io::printable(file.path().string()), ": run ", run + 1, ": ", cause...));
   };

@@ -45,12 +45,13 @@ inline std::string_view take_line(std::string_view& text) {
 class TextReader {
  public:
   TextReader(const InputFile& file, const ReadOptions& options)
-      : bytes_(file, options.byte_limit), warn_(options.warn) {
+      : bytes_(file, options.byte_limit, options.progress), warn_(options.warn) {
     fill();
   }
 
   const std::string& name() const { return bytes_.name(); }
   std::int64_t line_number() const { return line_number_; }
+  void poll() const { bytes_.poll(); }
 
   /// A guess at the length of the text, good for reserving memory.
   Index size_hint() const {
