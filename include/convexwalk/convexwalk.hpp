@@ -55,11 +55,14 @@
 #include <convexwalk/relaxations/max_sat.hpp>
 #include <convexwalk/relaxations/unimodularity.hpp>
 #include <convexwalk/relaxations/zero_sum_game.hpp>
+#include <convexwalk/runtime/minimize_by_name.hpp>
 #include <convexwalk/runtime/read.hpp>
 #include <convexwalk/runtime/sample.hpp>
+#include <convexwalk/runtime/shared_options.hpp>
 #include <convexwalk/runtime/solve.hpp>
 #include <convexwalk/runtime/variables.hpp>
 #include <convexwalk/runtime/volume.hpp>
+#include <convexwalk/runtime/volume_by_name.hpp>
 #include <convexwalk/sampling/sample.hpp>
 #include <convexwalk/solvers/anneal.hpp>
 #include <convexwalk/solvers/anneal_quadratic.hpp>

@@ -1,10 +1,11 @@
 // What passes between R and a running method: limits, progress, Ctrl-C and calls of R functions.
 #pragma once
 
-#include <convexwalk/core/progress.hpp>
+#include <convexwalk/runtime/shared_options.hpp>
 
 #include <exception>
 #include <memory>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -47,13 +48,7 @@ class Run {
   template <class Options>
   Options options() {
     Options options;
-    if constexpr (requires { options.tolerance; }) take("tolerance", options.tolerance);
-    if constexpr (requires { options.seed; }) take("seed", options.seed);
-    if constexpr (requires { options.threads; }) take("threads", options.threads);
-    take("time_limit", options.time_limit);
-    if (control_.containsElementNamed("iteration_limit")) {
-      options.iteration_limit = static_cast<std::int64_t>(get<double>(control_, "iteration_limit"));
-    }
+    cw::for_each_shared_option(options, [&](const char* name, auto& field) { take(name, field); });
     options.progress = [this](const cw::Progress& progress) { return watch(progress); };
     return options;
   }
@@ -84,6 +79,11 @@ class Run {
   template <class Number>
   void take(const char* name, Number& field) const {
     if (control_.containsElementNamed(name)) field = static_cast<Number>(get<double>(control_, name));
+  }
+
+  template <class Number>
+  void take(const char* name, std::optional<Number>& field) const {
+    if (control_.containsElementNamed(name)) take(name, field.emplace());
   }
 
   void record(const cw::Progress& progress) {
