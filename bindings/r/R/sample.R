@@ -52,7 +52,8 @@ new_samples <- function(result, variables) {
 }
 
 sample_body <- function(body, target = uniform_target(), walk = "auto", ess = NULL, draws = NULL, chains = NULL,
-                        thinning = NULL, threads = 1, time_limit = Inf, progress = interactive()) {
+                        thinning = NULL, threads = 1, time_limit = Inf, progress = interactive(),
+                        double_precision = FALSE) {
   check_body(body)
   check_class(target, "target", "cw_target", "uniform_target() or its relatives")
   if (!is.null(ess) && !is.null(draws)) fail("give ess or draws, not both")
@@ -60,7 +61,8 @@ sample_body <- function(body, target = uniform_target(), walk = "auto", ess = NU
   arguments <- list(
     body = body, target = fit_target(target, body), walk = check_named(walk, "walk"),
     ess = if (is.null(ess)) 0 else check_number(ess, "ess", 1), draws = count(draws, "draws"),
-    chains = count(chains, "chains"), thinning = count(thinning, "thinning")
+    chains = count(chains, "chains"), thinning = count(thinning, "thinning"),
+    double_precision = check_flag(double_precision, "double_precision")
   )
   check_count(threads, "threads", 0)
   if (target$kind == "density") threads <- 1

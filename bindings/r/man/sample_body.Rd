@@ -9,7 +9,7 @@ were asked for. \code{sample_boundary} is uniform by surface area.
 \usage{
 sample_body(body, target = uniform_target(), walk = "auto", ess = NULL,
             draws = NULL, chains = NULL, thinning = NULL, threads = 1,
-            time_limit = Inf, progress = interactive())
+            time_limit = Inf, progress = interactive(), double_precision = FALSE)
 sample_boundary(body, ess = NULL, draws = NULL, chains = NULL, thinning = NULL,
                 threads = 1, time_limit = Inf, progress = interactive())
 }
@@ -26,6 +26,8 @@ sample_boundary(body, ess = NULL, draws = NULL, chains = NULL, thinning = NULL,
 \item{progress}{\code{TRUE} shows a bar in a long run. A function is called up to 20 times a second with a list of
   \code{iteration}, \code{seconds}, \code{objective}, \code{bound} and \code{fraction}; returning \code{FALSE} ends the
   run with the status \code{"interrupted"}.}
+\item{double_precision}{in a polytope, flights are followed in single precision, to about 1e-5 standard deviations.
+  \code{TRUE} uses double precision throughout, which is slower.}
 }
 \value{
 An object of class \code{\link{cw_samples}}. An empty body, or a target with no finite mass, is an error. Chains that

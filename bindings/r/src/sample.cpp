@@ -40,6 +40,7 @@ List sample(const List& arguments) {
   options.effective_size = get<double>(arguments, "ess");
   options.chains = get<int>(arguments, "chains");
   options.thinning = get<int>(arguments, "thinning");
+  options.double_precision = get<bool>(arguments, "double_precision");
   const cw::SamplerChoice<> choice{to_target(get<List>(arguments, "target")), get<std::string>(arguments, "walk")};
   const auto start = [&](const auto& program) { return cw::sampler_by_name(program, choice, options); };
   const cw::Samples<> samples = std::visit(start, to_problem(get<List>(arguments, "body"))).run();

@@ -10,6 +10,16 @@ test_that("every walk keeps the uniform law on a simplex and on a disk", {
   }
 })
 
+test_that("double precision takes other flights, and keeps the law", {
+  draws <- lapply(c(TRUE, FALSE), function(precise) {
+    set.seed(1)
+    as.matrix(sample_body(triangle, walk = "billiard", ess = 400, double_precision = precise))[, "b"]
+  })
+  expect_false(identical(draws[[1]], draws[[2]]))
+  expect_law(draws[[1]], function(x) pbeta(x, 1, 2), 400)
+  expect_error(sample_body(triangle, double_precision = NA), "double_precision")
+})
+
 test_that("the Boltzmann law is a truncated exponential, towards the body's optimum by default", {
   set.seed(2)
   cdf <- function(x) pexp(x, 4) / pexp(1, 4)
