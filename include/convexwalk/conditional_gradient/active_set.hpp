@@ -16,7 +16,7 @@ class ActiveSet {
   /// `searched` says that every atom meets every gradient, so that storing their images pays.
   ActiveSet(const Objective& objective, Index image_size, bool searched, Index atom_limit)
       : objective_(objective), stores_images_(needs_images && searched), atom_limit_(atom_limit) {
-    require(image_size > 0, "the problem has no variables");
+    require(image_size > 0, "the objective has no variables");
     require(atom_limit >= 4, "atom_limit must be at least 4, got ", atom_limit);
     scratch_.resize(image_size);
   }

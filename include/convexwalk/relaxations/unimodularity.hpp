@@ -175,8 +175,9 @@ Unimodularity<Scalar> search_minors(const SparseMatrix<Scalar>& matrix, const st
   double minors = 1;
   for (std::size_t k = 1; k <= columns.size(); ++k)
     minors *= static_cast<double>(rows.size() + k) / static_cast<double>(k);
-  require(minors <= unimodularity_minor_limit, "the matrix is of no recognized kind, and its core of ", rows.size(),
-          " by ", columns.size(), " has more square submatrices than the limit of ", unimodularity_minor_limit);
+  require(minors <= unimodularity_minor_limit, "the matrix is of no recognized kind, and the ", rows.size(), " by ",
+          columns.size(), " part that reductions leave has more square submatrices than the limit of ",
+          unimodularity_minor_limit);
   std::vector<std::vector<int>> core(rows.size());
   for (std::size_t i = 0; i < rows.size(); ++i) {
     for (const Index j : columns) core[i].push_back(static_cast<int>(matrix.coeff(rows[i], j)));

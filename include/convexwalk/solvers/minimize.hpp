@@ -34,8 +34,8 @@ struct MinimizeRoutes {
 
 template <Real Scalar>
 std::string reason_for_cuts(const ConvexFunction<Scalar>& objective) {
-  return objective.has_gradient() ? "The cutting plane asks the fewest questions, and exact cuts prove a bound."
-                                  : "The cutting plane asks the fewest questions; its cuts come from differences.";
+  return objective.has_gradient() ? "The cutting plane makes the fewest oracle calls, and exact cuts prove a bound."
+                                  : "The cutting plane makes the fewest oracle calls; its cuts come from differences.";
 }
 
 template <Real Scalar>
@@ -44,7 +44,7 @@ Solution<Scalar> choose_and_minimize(const MinimizeRoutes<Scalar>& routes, const
                                      CallBudget& budget) {
   const auto labelled = [&](Solution<Scalar> found, bool annealed, std::string why) {
     found.method = annealed ? "annealing" : "cutting-plane";
-    found.method_reason = options.method == MinimizeMethod::automatic ? std::move(why) : "It was asked for.";
+    found.method_reason = options.method == MinimizeMethod::automatic ? std::move(why) : "It was named.";
     return found;
   };
   const bool asked = options.method == MinimizeMethod::annealing;

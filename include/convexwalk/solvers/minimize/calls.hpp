@@ -37,7 +37,7 @@ class CallBudget {
   }
 
   std::string reason() const {
-    return message("The budget of ", limit_, " oracle calls is spent; raise call_limit to let the run finish.");
+    return message("The limit of ", limit_, " oracle calls ended the run; raise call_limit to let the run finish.");
   }
 
  private:
