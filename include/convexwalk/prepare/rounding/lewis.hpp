@@ -7,6 +7,7 @@
 #pragma once
 
 #include <convexwalk/prepare/rounding/rounding.hpp>
+#include <convexwalk/prepare/rounding/threaded_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -17,8 +18,10 @@ template <Real Scalar>
 class LewisRounding {
  public:
   /// The rows of `a` have unit length, and b > 0.
-  LewisRounding(const Matrix<Scalar>& a, const Vector<Scalar>& b, const QuadraticPotential<Scalar>& potential)
-      : a_(&a),
+  LewisRounding(const Matrix<Scalar>& a, const Vector<Scalar>& b, const QuadraticPotential<Scalar>& potential,
+                int threads = 1)
+      : products_(threads),
+        a_(&a),
         linear_(potential.linear),
         facets_(a.rows()),
         curved_(potential.root.rows()),
@@ -38,7 +41,7 @@ class LewisRounding {
       if (const std::optional<Status> stop = monitor.poll()) return {.stop = stop};
       whiten();
       const Vector<Scalar> newton = descent(Vector<Scalar>::Zero(rows_.rows()));
-      const Vector<Scalar> change = times(rows_, newton);
+      const Vector<Scalar> change = products_.times(rows_, newton);
       // 1 / distance^2 of each facet. At the fixed point none is above 1.
       const Vector<Scalar> closeness = row_squares(rows_, facets_);
       // w (1 + change) / s are multipliers that balance the potential. If all are positive, the mass is finite.
@@ -71,7 +74,7 @@ class LewisRounding {
   /// Changes coordinates so that the Hessian is the identity.
   void whiten() {
     const Matrix<Scalar> weighted = weights_.cwiseSqrt().asDiagonal() * rows_.topRows(facets_ + curved_);
-    whiten_rows(rows_, raised_cholesky(lower_gram(weighted)));
+    products_.multiply_by_transpose(rows_, raised_cholesky(products_.gram(weighted)).inverse);
   }
 
   /// On an unbounded set the steps grow along a ray while their other parts die away. Each facet must be parallel to
@@ -92,7 +95,7 @@ class LewisRounding {
     for (Index i = 0; i < facets_; ++i) forces(i) = -weights_(i) / (1 - moved(i));
     forces.tail(dimension() + 1).setZero();
     forces(forces.size() - 1) = -1;
-    return transposed_times(rows_, forces);
+    return products_.transposed_times(rows_, forces);
   }
 
   /// A few conjugate gradient steps, which cost little beside a factorization.
@@ -105,7 +108,7 @@ class LewisRounding {
       if (now.squaredNorm() < Scalar(1e-6)) break;
       direction = now + std::max<Scalar>(0, now.dot(now - last) / last.squaredNorm()) * direction;
       last = now;
-      const Vector<Scalar> change = times(rows_, direction);
+      const Vector<Scalar> change = products_.times(rows_, direction);
       moved += line_search(moved, change) * change;
     }
     return moved;
@@ -137,6 +140,7 @@ class LewisRounding {
     rows_.topRows(facets_).array().colwise() *= scale.array();
   }
 
+  ThreadedProducts<Scalar> products_;
   const Matrix<Scalar>* a_;
   Vector<Scalar> linear_;
   Index facets_;

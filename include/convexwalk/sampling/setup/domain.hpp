@@ -143,7 +143,7 @@ Domain<LmiShape<Scalar>> domain_of(const SemidefiniteProgram<Scalar>& program, c
                                    const Monitor& monitor) {
   PreparedLmi<Scalar> prepared = prepare(program, monitor);
   require(prepared.stop != Status::stalled,
-          "no interior point of the spectrahedron was found: a block may be singular at all of its points");
+          "no point inside the spectrahedron was found: a block may be singular at all of its points");
   Domain<LmiShape<Scalar>> domain{
       .variables = program.variables(), .shape = {std::move(prepared.lmi)}, .proofs = RayProofs<Scalar>::of(program)};
   domain.adopt(prepared);

@@ -18,39 +18,40 @@ concept UniformOnPolytope = std::same_as<T, Uniform> && std::same_as<Shape, Poly
 /// The first frame for exp(-slope . x), once its mass is proven finite. Here and below a ray is in the user's
 /// variables.
 template <class Shape, Real Scalar>
-Rounding<Scalar> round_linear(const Domain<Shape>& domain, const Vector<Scalar>& slope, const Monitor& monitor) {
+Rounding<Scalar> round_linear(const Domain<Shape>& domain, const Vector<Scalar>& slope, int threads,
+                              const Monitor& monitor) {
   const std::optional<Vector<Scalar>> proven = domain.level_ray(slope, monitor);
   if (proven && proven->size() > 0) return {.ray = *proven};
   // Rounding by a barrier ends with a proof of its own, a small Newton decrement. That by Lewis weights does not.
   if (!proven && (domain.lines > 0 || std::same_as<Shape, PolytopeShape<Scalar>>))
     return {.stop = monitor.poll().value_or(Status::stalled)};
   const Vector<Scalar> linear = slopes(domain.map.basis, slope);
-  Rounding<Scalar> rounding = domain.shape.round({linear}, monitor);
+  Rounding<Scalar> rounding = domain.shape.round({linear}, monitor, threads);
   if (rounding.ray.size() == 0) return rounding;
   // The set is only long. A potential with a root, even one of zeros, is rounded for without a search for rays.
-  if (proven) return domain.shape.round({linear, Matrix<Scalar>::Zero(1, linear.size())}, monitor);
+  if (proven) return domain.shape.round({linear, Matrix<Scalar>::Zero(1, linear.size())}, monitor, threads);
   rounding.ray = domain.confirmed(slope, rounding.ray);
   if (rounding.ray.size() == 0) rounding.stop = Status::stalled;
   return rounding;
 }
 
 template <class Shape, Real Scalar = typename Shape::Scalar>
-Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const Uniform& /*target*/,
-                                const SampleOptions& /*options*/, const Monitor& monitor) {
-  return round_linear<Shape, Scalar>(domain, Vector<Scalar>::Zero(domain.variables), monitor);
+Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const Uniform& /*target*/, const SampleOptions& options,
+                                const Monitor& monitor) {
+  return round_linear<Shape, Scalar>(domain, Vector<Scalar>::Zero(domain.variables), options.threads, monitor);
 }
 
 template <class Shape, Real Scalar>
 Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const Boltzmann<Scalar>& target,
-                                const SampleOptions& /*options*/, const Monitor& monitor) {
-  return round_linear(domain, target.slope(), monitor);
+                                const SampleOptions& options, const Monitor& monitor) {
+  return round_linear(domain, target.slope(), options.threads, monitor);
 }
 
 template <class Shape, Real Scalar>
 Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const Gaussian<Scalar>& target,
-                                const SampleOptions& /*options*/, const Monitor& monitor) {
+                                const SampleOptions& options, const Monitor& monitor) {
   const auto [linear, hessian] = expansion(target, domain.map, AffineFrame<Scalar>::identity(domain.map.dimension()));
-  return domain.shape.round({linear, raised_cholesky(hessian).lower.transpose()}, monitor);
+  return domain.shape.round({linear, raised_cholesky(hessian).lower.transpose()}, monitor, options.threads);
 }
 
 /// The coordinates of the point of the affine hull that is nearest to x.
@@ -69,7 +70,7 @@ Rounding<Scalar> first_rounding(const Domain<Shape>& domain, const AnyTarget<Sca
   Rounding<Scalar> rounding = first_rounding(domain, Uniform{}, options, monitor);
   const Vector<Scalar> ray = rounding.ray;
   if (ray.size() > 0 || rounding.stop == Status::stalled)
-    rounding = domain.shape.round({Vector<Scalar>::Zero(d), Matrix<Scalar>::Identity(d, d)}, monitor);
+    rounding = domain.shape.round({Vector<Scalar>::Zero(d), Matrix<Scalar>::Identity(d, d)}, monitor, options.threads);
   if (!rounding.ready()) return rounding;
   if (options.start.size() > 0) {
     rounding.frame.centre = coordinates_of<Scalar>(options.start.template cast<Scalar>(), domain.map);

@@ -34,8 +34,8 @@ struct PolytopeShape {
     return {rounded.a, rounded.b};
   }
 
-  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor) const {
-    return LewisRounding<Scalar>(a, b, potential).run(monitor);
+  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor, int threads = 1) const {
+    return LewisRounding<Scalar>(a, b, potential, threads).run(monitor);
   }
 
   /// Adds coordinates that no constraint depends on.
@@ -65,7 +65,8 @@ struct LmiShape {
     return Framed(std::move(framed));
   }
 
-  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor) const {
+  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor,
+                         int /*threads*/ = 1) const {
     const auto barrier = [this](const AffineFrame<Scalar>& frame) {
       return body_in(frame).barrier(Vector<Scalar>::Zero(frame.dimension()));
     };
@@ -87,7 +88,8 @@ struct OracleShape {
 
   Framed body_in(const AffineFrame<Scalar>& frame) const { return {oracles, {origin + frame.centre, frame.axes}}; }
 
-  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor) const {
+  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor,
+                         int /*threads*/ = 1) const {
     if (!oracles->barrier) return by_chords(potential);
     const auto barrier = [this](const AffineFrame<Scalar>& frame) {
       return body_in(frame).barrier(Vector<Scalar>::Zero(frame.dimension()));
@@ -125,7 +127,8 @@ struct HullShape {
 
   Framed body_in(const AffineFrame<Scalar>& frame) const { return hull.in_frame(frame.centre, frame.axes); }
 
-  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor) const {
+  Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor,
+                         int /*threads*/ = 1) const {
     const AffineFrame<Scalar> inner = AffineFrame<Scalar>::identity(hull.interior_dimension());
     const OracleShape<Scalar> by_oracles{std::make_shared<const Oracles<Scalar>>(oracles_of(body_in(inner))),
                                          inner.centre};
