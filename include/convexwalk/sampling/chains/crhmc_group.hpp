@@ -1,5 +1,5 @@
-// CRHMC chains for the sampling driver. The centre is found once. Each group, one chain in each SIMD lane, then warms
-// up by itself, so that groups share nothing that changes.
+// CRHMC chains for the sampling driver. The centre is found once, and so is the metric. Each group, one chain in each
+// SIMD lane, then ends its warm-up by itself, which takes it away from the others.
 #pragma once
 
 #include <convexwalk/prepare/affine_map.hpp>
@@ -9,7 +9,11 @@
 #include <convexwalk/walks/targets.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <memory>
+#include <mutex>
+#include <optional>
+#include <thread>
 #include <utility>
 
 namespace convexwalk::detail::crhmc {
@@ -48,27 +52,60 @@ Potential<Scalar> potential_of(const T& target, const std::shared_ptr<const Affi
   }
 }
 
-/// What every group starts from.
+/// Chains with the state of their warm-up.
 template <Real Scalar>
-struct Start {
-  std::shared_ptr<const AffineMap<Scalar>> map;
-  Integrator<Scalar> integrator;
-  Position<Scalar> centre;
-  Tuner<Scalar> tuner;
+struct Batch {
+  Chains<Scalar> chains;
+  WarmUp<Scalar> warm_up;
+  Trajectory trajectory{};
+};
+
+/// The batch that leaves the centre first and fits the metric for all groups, on the thread of whichever group asks.
+template <Real Scalar>
+class Scouts {
+ public:
+  Scouts(Position<Scalar> centre, Tuner<Scalar> tuner, Integrator<Scalar> integrator)
+      : centre_(std::move(centre)), tuner_(std::move(tuner)), integrator_(integrator) {}
+
+  /// New chains where the scouts ended, or nothing if `watch` stopped them. All calls must have the same seed.
+  std::optional<Batch<Scalar>> followers(Index first, int count, std::uint64_t seed, Watch& watch) {
+    // The thread that waits may be the one that must show the progress.
+    std::unique_lock lock(mutex_, std::defer_lock);
+    while (!lock.try_lock()) {
+      if (watch.stop()) return std::nullopt;
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
+    }
+    if (!batch_) batch_.emplace(Batch<Scalar>{{std::move(centre_), integrator_, seed, stream}, WarmUp<Scalar>(tuner_)});
+    if (!batch_->warm_up.fit_metric(batch_->chains, batch_->trajectory, [&] { return watch.stop(); }))
+      return std::nullopt;
+    return Batch<Scalar>{{batch_->chains.position, integrator_, seed, static_cast<std::uint64_t>(first), count},
+                         batch_->warm_up,
+                         batch_->trajectory};
+  }
+
+ private:
+  /// Beyond those of any real chain.
+  static constexpr std::uint64_t stream = std::uint64_t{1} << 32U;
+
+  std::mutex mutex_;
+  Position<Scalar> centre_;
+  Tuner<Scalar> tuner_;
+  Integrator<Scalar> integrator_;
+  std::optional<Batch<Scalar>> batch_;
 };
 
 template <Real Scalar>
 class Group final : public ChainGroup<Scalar> {
  public:
-  Group(const Start<Scalar>& start, Index first, Index count, std::uint64_t seed)
-      : map_(start.map),
-        count_(static_cast<int>(count)),
-        chains_(start.centre, start.integrator, seed, first, count_),
-        warm_up_(start.tuner) {}
+  Group(std::shared_ptr<Scouts<Scalar>> scouts, std::shared_ptr<const AffineMap<Scalar>> map, Index first, Index count,
+        std::uint64_t seed)
+      : scouts_(std::move(scouts)), map_(std::move(map)), first_(first), count_(static_cast<int>(count)), seed_(seed) {}
 
   bool warm_up(Watch& watch) override {
-    const bool done = warm_up_.run(chains_, trajectory_, [&] { return watch.stop(); });
-    chains_.work = {};
+    if (!batch_) batch_ = scouts_->followers(first_, count_, seed_, watch);
+    if (!batch_) return false;
+    const bool done = batch_->warm_up.run(batch_->chains, batch_->trajectory, [&] { return watch.stop(); });
+    batch_->chains.work = {};
     return done;
   }
 
@@ -76,10 +113,10 @@ class Group final : public ChainGroup<Scalar> {
     const StopRequest stop = [&] { return watch.stop(); };
     for (Index i = 0; i < count; ++i) {
       for (Index step = 0; step < thinning; ++step) {
-        if (!chains_.advance(trajectory_, stop)) return i;
+        if (!batch_->chains.advance(batch_->trajectory, stop)) return i;
       }
       for (int k = 0; k < count_; ++k) {
-        chains_.position.read(k, point_);
+        batch_->chains.position.read(k, point_);
         out.col(k * count + i) = map_->origin;
         out.col(k * count + i).noalias() += map_->basis * point_;
       }
@@ -87,14 +124,15 @@ class Group final : public ChainGroup<Scalar> {
     return count;
   }
 
-  Work work() const override { return chains_.work; }
+  Work work() const override { return batch_ ? batch_->chains.work : Work{}; }
 
  private:
+  std::shared_ptr<Scouts<Scalar>> scouts_;
   std::shared_ptr<const AffineMap<Scalar>> map_;
+  Index first_;
   int count_;
-  Chains<Scalar> chains_;
-  WarmUp<Scalar> warm_up_;
-  Trajectory trajectory_;
+  std::uint64_t seed_;
+  std::optional<Batch<Scalar>> batch_;
   Vector<Scalar> point_;
 };
 
@@ -152,10 +190,9 @@ ChainSource<Scalar> centred_source(std::unique_ptr<Metric<Scalar>> metric,
   if (outcome == Centring::singular) source.stop = Status::stalled;
   if (source.stop) return source;
   source.dimension = chains.position.metric().dimension();
-  const auto start = std::make_shared<const Start<Scalar>>(
-      Start<Scalar>{map, integrator, std::move(chains.position), std::move(tuner)});
-  source.start = [start](Index first, Index count, std::uint64_t seed) {
-    return std::make_unique<Group<Scalar>>(*start, first, count, seed);
+  const auto scouts = std::make_shared<Scouts<Scalar>>(std::move(chains.position), std::move(tuner), integrator);
+  source.start = [scouts, map](Index first, Index count, std::uint64_t seed) {
+    return std::make_unique<Group<Scalar>>(scouts, map, first, count, seed);
   };
   return source;
 }

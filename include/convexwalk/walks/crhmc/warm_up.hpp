@@ -97,7 +97,21 @@ class WarmUp {
 
   /// Returns false if it was stopped. After true, `trajectory` is final.
   bool run(Chains<Scalar>& chains, Trajectory& trajectory, const StopRequest& stop) {
-    for (; done_ < length; ++done_) {
+    if (!run_to(length, chains, trajectory, stop)) return false;
+    trajectory.step = std::exp(log_steps_ / averaged);
+    return true;
+  }
+
+  /// The first part of `run`, after which the metric is final and the step is close.
+  bool fit_metric(Chains<Scalar>& chains, Trajectory& trajectory, const StopRequest& stop) {
+    return run_to(length - averaged, chains, trajectory, stop);
+  }
+
+  const Tuner<Scalar>& tuner() const { return tuner_; }
+
+ private:
+  bool run_to(int end, Chains<Scalar>& chains, Trajectory& trajectory, const StopRequest& stop) {
+    for (; done_ < end; ++done_) {
       // Leaving the centre, the energy errors of all variables have one sign, and would have the step cut for nothing.
       trajectory.leniency = done_ < 6 ? 1 + static_cast<double>(chains.position.metric().dimension()) / 20 : 0;
       const std::optional<double> acceptance = chains.advance(trajectory, stop);
@@ -109,13 +123,9 @@ class WarmUp {
       tuner_.observe(chains);
       if (done_ == 2 || done_ == 6 || done_ == 13 || done_ + 1 == last_window_end) tuner_.retune(chains);
     }
-    trajectory.step = std::exp(log_steps_ / averaged);
     return true;
   }
 
-  const Tuner<Scalar>& tuner() const { return tuner_; }
-
- private:
   static constexpr int last_window_end = 26;
   static constexpr int length = 44;
   static constexpr int averaged = 12;
