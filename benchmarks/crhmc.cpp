@@ -1,10 +1,15 @@
 // Constrained Riemannian HMC: its rate against the condition number, its two integrators, and its growth with size.
 // `crhmc` stops at 10,000 variables; `crhmc simplex N` and `crhmc birkhoff N` measure one body of any size.
+// `crhmc choice MODEL...` times each way to sample beside its forecast, and `crhmc human LP MODEL...` times the whole
+// command in units of what CLP takes on the MPS file LP.
 #include <convexwalk/bodies/generators.hpp>
+#include <convexwalk/runtime/read.hpp>
 #include <convexwalk/sampling/sample.hpp>
 #include <convexwalk/sampling/setup/crhmc_chains.hpp>
 #include <convexwalk/walks/billiard.hpp>
 #include <convexwalk/walks/cdhr.hpp>
+
+#include <nlohmann/json.hpp>
 
 #include "support.hpp"
 
@@ -12,6 +17,8 @@ namespace {
 
 namespace cw = convexwalk;
 using cw::Index;
+
+constexpr const char* usage = "usage: crhmc [simplex N | birkhoff N | choice MODEL... | human LP MODEL...]";
 
 struct Measured {
   cw::Samples<> run;
@@ -132,7 +139,7 @@ void growth(const std::vector<std::pair<std::string, Index>>& bodies) {
                            {"body", "variables", "preparation and warm-up, s", "steps a trajectory", "ms a step",
                             "acceptance", "effective samples a second, median variable", "peak MB"});
   for (const auto& [name, n] : bodies) {
-    cw::detail::require((name == "simplex" || name == "birkhoff") && n > 1, "usage: crhmc [simplex N | birkhoff N]");
+    cw::detail::require((name == "simplex" || name == "birkhoff") && n > 1, usage);
     const cw::SparsePolytope<> body = name == "simplex" ? simplex(n) : birkhoff(n);
     const Measured measured = measure<cw::Crhmc>(body, 128);
     // In chains this short the least of 100,000 estimates is mostly noise.
@@ -145,9 +152,79 @@ void growth(const std::vector<std::pair<std::string, Index>>& bodies) {
   }
 }
 
+/// Processor seconds from the program to an effective size of 1000, or NaN.
+double seconds_with(const std::function<std::optional<cw::detail::ChainSource<double>>()>& prepare) {
+  bool converged = false;
+  const double seconds = bench::cpu_seconds([&] {
+    if (auto source = prepare())
+      converged = cw::Sampler<>(std::move(*source), {}).run().status == cw::Status::converged;
+  });
+  return converged ? seconds : cw::detail::not_a_number<double>;
+}
+
+void compare_walks(const bench::Table& table, const std::string& name, const cw::LinearProgram<>& program) {
+  namespace detail = cw::detail;
+  const auto domain = detail::crhmc::sparse_domain(program, cw::prepare_sparse(program));
+  detail::require(!domain.stop, name, ": the set could not be prepared");
+  const auto form = detail::crhmc::walk_form(domain.shape.body, domain.shape.point);
+  detail::WalkCosts costs{.effective_size = 1000};
+  detail::take_sizes(costs, domain.shape.body, form);
+  const cw::AffineMap<> map{domain.map(domain.shape.point), domain.map.basis * form.basis};
+  const double dense =
+      seconds_with([&] { return detail::rounded_source(program, cw::Uniform{}, {}, {}, cw::Billiard{}); });
+  const double sparse = seconds_with([&] { return detail::sparse_billiard_source(form.polytope, map, {}, {}); });
+  const double crhmc = seconds_with([&] { return detail::make_source(program, cw::Uniform{}, {}, {}, cw::Crhmc{}); });
+  table.row(name, costs.dimension, dense, costs.dense() / 1e9, sparse, costs.sparse_billiard() / 1e9, crhmc,
+            costs.crhmc() / 1e9);
+}
+
+void choice(std::span<const std::string> files) {
+  const bench::Table table(
+      "Seconds to an effective size of 1000",
+      {"body", "dimension", "dense billiard", "forecast", "sparse billiard", "forecast", "CRHMC", "forecast"});
+  for (const Index n : {16, 32, 48}) {
+    compare_walks(table, cw::detail::message("Birkhoff, ", n, " by ", n),
+                  cw::linear_program(birkhoff(n), cw::Vector<>::Zero(n * n)));
+  }
+  for (const std::filesystem::path file : files) {
+    const cw::AnyProgram<> program = cw::read_program(file);
+    const auto* linear = std::get_if<cw::LinearProgram<>>(&program);
+    cw::detail::require(linear != nullptr, file.string(), " is not a linear program");
+    compare_walks(table, file.filename(), *linear);
+  }
+}
+
+void human(const std::string& yardstick, std::span<const std::string> files) {
+  const bench::Process clp = bench::run({"clp", yardstick, "-dualS"});
+  if (clp.output.find("Optimal") == std::string::npos) throw cw::Error("CLP did not solve " + yardstick);
+  const bench::Table table(
+      "The whole command, to an effective size of 1000",
+      {"model", "dimension", "walk", "effective size", "R-hat", "seconds", "times CLP's", "peak MB"});
+  const bench::Scratch scratch;
+  for (const std::filesystem::path file : files) {
+    const bench::Process process = bench::run({bench::command, "sample", file, "--ess", "1000", "--threads", "1",
+                                               "--json", "--output", scratch.file("draws.npy")});
+    if (process.exit_code != 0) throw cw::Error(process.output.substr(0, 500));
+    nlohmann::json report;  // warnings about the file may come before it
+    std::istringstream(process.output.substr(process.output.find("{\"status\""))) >> report;
+    table.row(file.filename().string(), report.at("dimension").get<Index>(), report.at("walk").get<std::string>(),
+              report.at("bulk_size").get<double>(), report.at("r_hat").get<double>(), process.seconds,
+              process.seconds / clp.seconds, process.megabytes);
+  }
+}
+
 }  // namespace
 
 int main(int argc, char** argv) try {
+  const std::vector<std::string> words(argv + 1, argv + argc);
+  if (argc > 1 && words[0] == "choice") {
+    choice(std::span(words).subspan(1));
+    return 0;
+  }
+  if (argc > 3 && words[0] == "human") {
+    human(words[1], std::span(words).subspan(2));
+    return 0;
+  }
   if (argc > 1) {
     growth({{argv[1], argc == 3 ? std::atol(argv[2]) : 0}});
     return 0;
@@ -157,7 +234,7 @@ int main(int argc, char** argv) try {
   conditioning();
   integrators();
   return 0;
-} catch (const cw::Error& error) {
+} catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 2;
 }

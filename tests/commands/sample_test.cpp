@@ -67,19 +67,20 @@ TEST_CASE("sample: every walk gives the mean of its law, in a polytope and in a 
   CHECK(has_mean(sample(matrices, {"--near-optimal", "0.5", "--json"}).json(), 0, 7.0 / 18));
 }
 
-TEST_CASE("sample: a large sparse set goes to CRHMC") {
+TEST_CASE("sample: a large sparse set goes to the billiard, and under a slope to CRHMC") {
   std::string columns;
   std::string bounds;
   for (int j = 0; j < 1600; ++j) {
-    columns += " x" + std::to_string(j) + " sum 1\n";
+    columns += " x" + std::to_string(j) + " cost 1 sum 1\n";
     bounds += " UP b x" + std::to_string(j) + " 1\n";
   }
   const scratch::Folder folder;
   const std::string file = folder.write(
       "slice.mps", "ROWS\n N cost\n E sum\nCOLUMNS\n" + columns + "RHS\n sum 800\nBOUNDS\n" + bounds + "ENDATA\n");
   const json report = sample(file, {"--draws", "8", "--thinning", "1", "--json"}).json();
-  CHECK(report.at("walk") == "crhmc");
+  CHECK(report.at("walk") == "billiard");
   CHECK(report.at("dimension") == 1599);
+  CHECK(sample(file, {"--draws", "8", "--thinning", "1", "--temperature", "1", "--json"}).json().at("walk") == "crhmc");
 }
 
 TEST_CASE("sample: --near-optimal and --bound change the set") {

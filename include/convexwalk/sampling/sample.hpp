@@ -5,8 +5,8 @@
 #include <convexwalk/core/compiled.hpp>
 #include <convexwalk/sampling/sampler.hpp>
 #include <convexwalk/sampling/setup/crhmc_chains.hpp>
-#include <convexwalk/sampling/setup/large_sparse.hpp>
 #include <convexwalk/sampling/setup/rounded_source.hpp>
+#include <convexwalk/sampling/setup/walk_choice.hpp>
 
 #include <utility>
 
@@ -39,8 +39,13 @@ ChainSource<typename B::Scalar> make_source(const B& body, const T& target, cons
   if constexpr (HasOwnSource<Walk, B, T>) {
     return chain_source(WalkTag<Walk>{}, body, target, options, monitor);
   } else {
-    if constexpr (std::same_as<Walk, AutomaticWalk> && HasOwnSource<Crhmc, B, T> && HasSparseForm<B>) {
-      if (prefers_crhmc(body, monitor)) return make_source(body, target, options, monitor, Crhmc{});
+    constexpr bool may_be_crhmc = std::same_as<Walk, AutomaticWalk> && HasOwnSource<Crhmc, B, T>;
+    if constexpr (HasSparseForm<B> && (may_be_crhmc || (std::same_as<Walk, Billiard> && std::same_as<T, Uniform>))) {
+      auto choice = choose_walk<T>(body, may_be_crhmc, options, monitor);
+      if (choice.source) return std::move(*choice.source);
+      if constexpr (may_be_crhmc) {
+        if (choice.crhmc) return make_source(body, target, options, monitor, Crhmc{});
+      }
     }
     return rounded_source(body, target, options, monitor, walk);
   }
