@@ -41,6 +41,7 @@ nav:
       - minimize.md
       - walks.md
       - crhmc.md
+      - crhmc-annealing.md
       - bodies.md
       - preparation.md
   - Interfaces:

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "sampling/laws.hpp"
+#include "support/sparse_lmis.hpp"
 
 namespace crhmc_laws_test {
 
@@ -103,6 +104,13 @@ TEST_CASE("spectrahedra: a ball away from the origin, and the Wishart law on the
               const double trace = x(0) + x(2);
               return std::exp(-trace) * (1 + trace + trace * trace / 2);
             }));
+}
+
+TEST_CASE("the sparse formulas give correlation matrices their beta marginals") {
+  const Lmi<> lmi = sparse_lmis::correlations(8);
+  REQUIRE(detail::crhmc::BlockPattern<double>(lmi.blocks()[0], false).sparse);
+  check_law(sample<Crhmc>(Spectrahedron<>(lmi), Uniform{}, options),
+            marginals([](Index, double x) { return 0.5 + x * (35 - x * x * (35 - x * x * (21 - 5 * x * x))) / 32; }));
 }
 
 TEST_CASE("a set without a law is refused by name") {

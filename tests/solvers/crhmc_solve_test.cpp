@@ -3,7 +3,9 @@
 #include <doctest/doctest.h>
 
 #include "sampling/laws.hpp"
+#include "support/planted_lmis.hpp"
 #include "support/planted_programs.hpp"
+#include "support/sparse_lmis.hpp"
 
 namespace crhmc_solve_test {
 
@@ -86,6 +88,55 @@ TEST_CASE("semidefinite programs with known answers") {
       if (status == Status::optimal) check_optimum(program, found, 4);
     }
   }
+}
+
+TEST_CASE("annealing proves the closed forms of sparse programs on cycles") {
+  const double cosine = std::cos(std::numbers::pi / 41);
+  for (const auto& [program, optimum] : {std::pair(sparse_lmis::theta_of_cycle(41), 41 * cosine / (1 + cosine)),
+                                         std::pair(sparse_lmis::cut_of_cycle(41), 41 * (1 + cosine) / 2),
+                                         std::pair(sparse_lmis::cut_of_cycle(40), 40.0)}) {
+    const Solution<> found = anneal<Crhmc>(program);
+    check_optimum(program, found, optimum);
+    // A chain that jams takes several times as many.
+    CHECK(found.work.factorizations < 1000);
+    CHECK(found.x != anneal<Crhmc>(program, {.seed = 2}).x);
+  }
+}
+
+TEST_CASE("annealing proves the planted answers of semidefinite programs of every shape") {
+  for (const Status status : {Status::optimal, Status::infeasible, Status::unbounded}) {
+    for (int k = 0; k < 35; ++k) {
+      CAPTURE(status);
+      CAPTURE(k);
+      const planted::LmiCase planted = planted::make_lmi(status, planted::lmi_shape(k), k);
+      const Solution<> found = anneal<Crhmc>(planted.program, {.seed = static_cast<std::uint64_t>(k)});
+      CHECK(found.status == status);
+      CHECK(verify_certificate(planted.program, found));
+      if (status == Status::optimal) CHECK(relative_gap(found.objective, planted.optimum) <= 1e-6);
+    }
+  }
+}
+
+TEST_CASE("a semidefinite program gets a bound when it is stopped, or at every phase if that is asked for") {
+  const SemidefiniteProgram<> program = sparse_lmis::cut_of_cycle(10);
+  std::vector<double> bounds;
+  WalkOptions options{.iteration_limit = 8, .progress = [&](const Progress& progress) {
+                        if (progress.iteration > 0) bounds.push_back(progress.bound);
+                        return true;
+                      }};
+  const Solution<> early = anneal<Crhmc>(program, options);
+  CHECK(early.status == Status::iteration_limit);
+  CHECK((early.objective > 10 && early.bound < 10 && early.bound > 5));
+  CHECK(std::ranges::all_of(bounds, [](double bound) { return std::isinf(bound); }));
+  bounds.clear();
+  options.bound_every_phase = true;
+  CHECK(anneal<Crhmc>(program, options).x == early.x);
+  CHECK(std::ranges::all_of(bounds, [](double bound) { return std::isfinite(bound) && bound < 10; }));
+  CHECK(anneal<Crhmc>(program, {.time_limit = 0}).status == Status::time_limit);
+  check_optimum(program, anneal<CrhmcWith<GeneralizedLeapfrog>>(program), 10);
+  const Solution<> slow = anneal<Crhmc>(program, {.cooling = Cooling::proven});
+  check_optimum(program, slow, 10);
+  CHECK(slow.work.iterations > 2 * anneal<Crhmc>(program).work.iterations);
 }
 
 TEST_CASE("limits leave a feasible point and a true bound, and options are heeded") {

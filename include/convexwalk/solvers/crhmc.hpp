@@ -1,6 +1,6 @@
 // `anneal<Crhmc>` and `cutting_plane<Crhmc>`. The walk follows the barrier's metric, so nothing is rounded between
-// phases, and a sparse program stays sparse whatever its dimension. The bound comes from the mean slacks after every
-// phase. Of the options, `threads`, `rounding` and `bound_every_phase` have no effect.
+// phases, and a sparse program stays sparse whatever its dimension. The bound comes from the mean slacks. Of the
+// options, `threads` and `rounding` have no effect.
 #pragma once
 
 #include <convexwalk/solvers/crhmc/linear.hpp>
@@ -30,7 +30,9 @@ Solution<typename P::Scalar> solve_with(WalkMethod method, const P& program, con
   require_tolerance(options.tolerance);
   thread_count(options.threads);
   using Scalar = typename P::Scalar;
-  return solve<Scalar>(program, {method, integrator_of<Walk, Scalar>, options.tolerance, options.seed, options.cooling},
+  return solve<Scalar>(program,
+                       {method, integrator_of<Walk, Scalar>, options.tolerance, options.seed, options.cooling,
+                        options.bound_every_phase},
                        options);
 }
 

@@ -55,7 +55,8 @@ class LinearRegion {
     return false;
   }
 
-  std::optional<Vector<Scalar>> multipliers(const Vector<Scalar>& mean, Scalar temperature, Work& work) {
+  std::optional<Vector<Scalar>> multipliers(const Vector<Scalar>& mean, Scalar temperature, Scalar /*useful_gap*/,
+                                            Work& work) {
     const Vector<Scalar> least = epsilon<Scalar> * (mean.cwiseAbs() + start_.cwiseAbs());
     Vector<Scalar> below = (mean - lower_).cwiseMax(least);
     Vector<Scalar> above = (upper_ - mean).cwiseMax(least);
@@ -67,6 +68,7 @@ class LinearRegion {
     return bound_.multipliers(below, above, temperature, work.factorizations);
   }
 
+  bool grow_careful() { return false; }
   bool recedes() const { return recedes_; }
 
  private:

@@ -2,6 +2,8 @@
 //
 // Annealing lowers the temperature T. In the barrier's metric that only asks the active slacks to shrink by the same
 // factor, which takes a few trajectories however thin the region has become.
+// A group of chains takes long trajectories, and one that falls behind joins the others. A lone chain has no such help.
+// It takes short ones, which shed the heat of its fall, and the temperature waits for it.
 //
 // The cutting plane keeps the law uniform and moves one wall, cost . x <= level, to the second best draw, after which
 // all chains go on from the best. Near the optimum the slack of the cut is exponential, and its mean acts as T.
@@ -26,6 +28,7 @@ struct SearchSettings {
   double tolerance;
   std::uint64_t seed;
   Cooling cooling;
+  bool bound_every_phase = false;
 };
 
 /// A bounded body, and the cost in the variables of its metric. For the cutting plane the last wall is the cut.
@@ -33,7 +36,8 @@ template <Real Scalar>
 struct Enclosure {
   Geometry<Scalar> geometry;
   Vector<Scalar> cost;
-  Scalar level = 0;  ///< of the cut
+  Scalar level = 0;           ///< of the cut
+  int lone_trajectories = 0;  ///< unless 0, the metric follows one chain, which takes so many in a stage
 };
 
 /// What the chains saw under one law. The points are images under the geometry's basis.
@@ -47,17 +51,21 @@ struct Stage {
 template <Real Scalar>
 class Search {
  public:
-  Search(Enclosure<Scalar> body, const SearchSettings<Scalar>& settings)
+  /// Each `attempt` has other random numbers.
+  Search(Enclosure<Scalar> body, const SearchSettings<Scalar>& settings, std::uint64_t attempt)
       : anneals_(settings.method == WalkMethod::annealing),
         cooling_(settings.cooling),
         basis_(body.geometry.basis),
         cost_(body.cost),
         level_(body.level),
+        lone_trajectories_(body.lone_trajectories),
         chains_({std::move(body.geometry.metric),
                  {.linear = anneals_ ? cost_ : Vector<Scalar>()},
                  Vector<Scalar>::Zero(cost_.size())},
-                settings.integrator, settings.seed),
-        tuner_(chains_.position) {}
+                settings.integrator, settings.seed, attempt * lane_count<Scalar>),
+        tuner_(chains_.position) {
+    if (lone_trajectories_ > 0) chains_.keep_one_chain();
+  }
 
   /// Moves to the centre of the body, and picks a temperature at which the cost begins to matter.
   Centring start_at_centre(const StopRequest& stop) {
@@ -76,22 +84,12 @@ class Search {
     Position<Scalar>& position = chains_.position;
     if (std::exchange(observed_, true) && !tuner_.retune(chains_)) return std::nullopt;
     trajectory_.leniency = 1 + static_cast<double>(position.metric().dimension()) / 10;
-    if (!(anneals_ ? cool(stop) : cut(stop)) || !catch_up(2, stop)) return std::nullopt;
-    Stage<Scalar> stage;
-    Scalar least = infinity<Scalar>;
-    for (int draws = 0; draws < 16; draws += lane_count<Scalar>) {
-      if (!move(1.5, stop)) return std::nullopt;
-      tuner_.observe(chains_);
-      const Lanes<Scalar> values = relative_costs();
-      for (int k = 0; k < lane_count<Scalar>; ++k) {
-        if (lane(values, k) < least) position.read(k, stage.best);
-        least = std::min(least, lane(values, k));
-      }
-    }
-    stage.mean = tuner_.mean();
-    stage.temperature = anneals_ ? position.temperature : level_ - cost_.dot(stage.mean);
-    if (!(stage.temperature > 0 && std::isfinite(least))) return std::nullopt;
-    return Stage<Scalar>{basis_ * stage.mean, basis_ * stage.best, stage.temperature};
+    least_ = infinity<Scalar>;
+    if (!(lone_trajectories_ > 0 ? walk_alone(stop) : walk_together(stop))) return std::nullopt;
+    const Vector<Scalar> mean = tuner_.mean();
+    const Scalar temperature = anneals_ ? position.temperature : level_ - cost_.dot(mean);
+    if (!(temperature > 0 && std::isfinite(least_))) return std::nullopt;
+    return Stage<Scalar>{basis_ * mean, basis_ * best_, temperature};
   }
 
   /// The counters since the last call.
@@ -101,6 +99,60 @@ class Search {
   }
 
  private:
+  /// A lone chain's trajectory. In a longer one, the speed that it gains from a fall carries it into the walls.
+  static constexpr int lone_steps = 3;
+  /// By so much may the cost pull harder on a lone chain than the walls and its momentum push.
+  static constexpr Scalar most_pull = 5;
+
+  void observe() {
+    tuner_.observe(chains_);
+    const Lanes<Scalar> values = relative_costs();
+    for (int k = 0; k < lane_count<Scalar>; ++k) {
+      if (lane(values, k) < least_) chains_.position.read(k, best_);
+      least_ = std::min(least_, lane(values, k));
+    }
+  }
+
+  Scalar cooled() const {
+    const Position<Scalar>& position = chains_.position;
+    return position.temperature * cooling_rate<Scalar>(cooling_, position.metric().dimension(), 0.3);
+  }
+
+  bool walk_alone(const StopRequest& stop) {
+    Position<Scalar>& position = chains_.position;
+    position.temperature = std::clamp(coldest_to_follow(), cooled(), position.temperature);
+    if (!position.settle()) return false;
+    for (int done = 0, tries = 0; done < lone_trajectories_ && tries < 10 * lone_trajectories_; ++tries) {
+      trajectory_.duration = lone_steps * trajectory_.step;
+      if (!chains_.advance(trajectory_, stop)) return false;
+      // The step settles where one trajectory in seven is refused.
+      const bool moved = chains_.last_accepted() != 0;
+      trajectory_.step *= moved ? 1.05 : 0.75;
+      if (moved && 2 * ++done > lone_trajectories_) observe();
+    }
+    return true;
+  }
+
+  Scalar coldest_to_follow() const {
+    const Position<Scalar>& position = chains_.position;
+    Field<Scalar> push = position.gradient();
+    Field<Scalar> velocity(position.size());
+    for (Index j = 0; j < position.size(); ++j) push[j] -= cost_(j) / position.temperature;
+    position.metric().velocity(push, velocity);
+    const Scalar square = lane(dot(push.data(), velocity.data(), position.size()), 0);
+    const Scalar walls = std::sqrt(std::max(Scalar(0), square) / static_cast<Scalar>(position.size() + 1));
+    return balanced_temperature(position) / (most_pull * (1 + walls));
+  }
+
+  bool walk_together(const StopRequest& stop) {
+    if (!(anneals_ ? cool(stop) : cut(stop)) || !catch_up(2, stop)) return false;
+    for (int draws = 0; draws < 16; draws += lane_count<Scalar>) {
+      if (!move(1.5, stop)) return false;
+      observe();
+    }
+    return true;
+  }
+
   bool move(double duration, const StopRequest& stop) {
     trajectory_.duration = duration;
     // Chains that were all refused have not heard of the new law, so they try again with a shorter step.
@@ -121,7 +173,7 @@ class Search {
   }
 
   bool cool(const StopRequest& stop) {
-    chains_.position.temperature *= cooling_rate<Scalar>(cooling_, chains_.position.metric().dimension(), 0.3);
+    chains_.position.temperature = cooled();
     return chains_.position.settle() && catch_up(1, stop);
   }
 
@@ -167,10 +219,13 @@ class Search {
   SparseMatrix<Scalar> basis_;
   Vector<Scalar> cost_;
   Scalar level_;
+  int lone_trajectories_;
   Chains<Scalar> chains_;
   Tuner<Scalar> tuner_;
   Trajectory trajectory_{.persistence = 0};
   bool observed_ = false;
+  Vector<Scalar> best_;  // of this stage
+  Scalar least_ = 0;     // its relative cost
 };
 
 }  // namespace convexwalk::detail::crhmc

@@ -1,11 +1,14 @@
-// A semidefinite program for stages.hpp. The fence bounds the traces of the blocks, and the multipliers start as
-// T times the inverse of the mean slack.
+// A semidefinite program for stages.hpp. The fence bounds the traces of the blocks.
+//
+// Annealing follows one chain, whose dense work fills the registers by itself. The Boltzmann law lies close to a curved
+// wall, where the metric is stiff and a chain that lags is jammed. So its density is multiplied by exp(-V), which is
+// log-concave too, and keeps the chain about as far from each wall as the law is wide.
 #pragma once
 
 #include <convexwalk/prepare/semidefinite.hpp>
+#include <convexwalk/solvers/crhmc/lmi_bound.hpp>
 #include <convexwalk/solvers/crhmc/stages.hpp>
 #include <convexwalk/solvers/search/prepared_run.hpp>
-#include <convexwalk/solvers/search/walk_bound.hpp>
 
 #include <optional>
 #include <utility>
@@ -17,63 +20,57 @@ class SemidefiniteRegion {
  public:
   using Scalar = ScalarType;
 
-  /// `set` is `lmi` in conic form, and `start` is strictly inside. The arguments must outlive this object.
-  SemidefiniteRegion(const Lmi<Scalar>& lmi, const ConicSet<Scalar>& set, const Vector<Scalar>& cost,
-                     const Vector<Scalar>& start, const Monitor& monitor)
-      : lmi_(shifted(lmi, start)),
-        set_(set),
-        cost_(cost),
-        start_(start),
-        monitor_(monitor),
-        growth_(Vector<Scalar>::Zero(cost.size())) {
-    for (const LmiBlock<Scalar>& block : lmi_.blocks()) {
-      const Vector<Scalar> trace = block.diagonal
-                                       ? Vector<Scalar>(Vector<Scalar>::Ones(block.size))
-                                       : block.trace_weights(Matrix<Scalar>::Identity(block.size, block.size));
-      const Scalar share = static_cast<Scalar>(block.size) / static_cast<Scalar>(lmi.size());
-      growth_ += block.coefficients.transpose() * Vector<Scalar>(share / trace.dot(block.constant) * trace);
-    }
-  }
+  /// The origin is strictly inside. The arguments must outlive this object.
+  SemidefiniteRegion(const Lmi<Scalar>& lmi, const Vector<Scalar>& cost, const Monitor& monitor)
+      : lmi_(lmi), cost_(cost), start_(Vector<Scalar>::Zero(cost.size())), monitor_(monitor), growth_(lmi) {}
 
   const Vector<Scalar>& start() const { return start_; }
 
   Enclosure<Scalar> fence_in(Scalar room, WalkMethod method) {
     room_ = room;
-    const Index d = cost_.size();
     Lmi<Scalar> lmi = lmi_;
-    const auto add_wall = [&](const Vector<Scalar>& normal, Scalar distance) {
-      lmi.add_block(
-          {1, true, Vector<Scalar>::Constant(1, distance), with_row<Scalar>(SparseMatrix<Scalar>(0, d), -normal)});
-    };
-    add_wall(growth_, room);
+    add_wall(lmi, growth_.gradient, room);
+    if (method == WalkMethod::annealing) {
+      const LmiShortcuts shortcuts{.exact = false, .looseness = careful_ ? 1 : looseness, .repulsion = 1};
+      return {geometry_of<Scalar, Scalar>(lmi, shortcuts), cost_, 0, careful_ ? 3 * trajectories : trajectories};
+    }
     // The first cut touches the Dikin ellipsoid.
-    const bool cuts = method == WalkMethod::cutting_plane;
-    const Scalar level = cuts ? Frame<Scalar>(set_, cost_, start_, room, 1).cost().norm() : 0;
-    if (cuts) add_wall(cost_, level);
+    FencedBarrier<Scalar> barrier(lmi_, room, false);
+    if (!barrier.move_to(start_))
+      throw NumericalError("the start point is too close to the boundary for this precision");
+    const Scalar level = barrier.length(cost_);
+    add_wall(lmi, cost_, level);
     return {geometry_of(lmi), cost_, level};
   }
 
+  /// Under the uniform law the fence keeps about 1 / (d + 1) of its slack. The mean of one chain's draws varies widely.
   bool presses_on_fence(const Vector<Scalar>& mean) const {
-    return room_ - growth_.dot(mean - start_) < room_ / static_cast<Scalar>(10 * (mean.size() + 1));
+    return room_ - growth_.gradient.dot(mean) < room_ / static_cast<Scalar>(100 * (mean.size() + 1));
   }
 
-  std::optional<Vector<Scalar>> multipliers(const Vector<Scalar>& mean, Scalar temperature, Work& work) const {
-    if (!set_.strictly_contains(mean)) return std::nullopt;
-    // The frame's own bound lets a wall that the optimal set leaves for ever have a multiplier of zero.
-    const Frame<Scalar> frame(set_, cost_, mean, 10, 1);
-    const PhaseDraws<Scalar> draws{.mean = Vector<Scalar>::Zero(frame.dimension())};
-    const auto y = repair_multipliers(frame, guess_multipliers(frame, draws, temperature), work, monitor_);
-    return y ? std::optional(frame.set_multipliers(*y)) : std::nullopt;
+  std::optional<Vector<Scalar>> multipliers(const Vector<Scalar>& mean, Scalar temperature, Scalar useful_gap,
+                                            Work& work) const {
+    if (temperature * static_cast<Scalar>(lmi_.size()) > useful_gap) return std::nullopt;
+    // A fence of its own lets a wall that the optimal set leaves for ever have a multiplier of zero.
+    FencedBarrier<Scalar> barrier(shifted(lmi_, mean), 10, false);
+    return barrier.multipliers(cost_, temperature, useful_gap, work, monitor_);
   }
+
+  bool grow_careful() { return !std::exchange(careful_, true); }
 
  private:
-  Lmi<Scalar> lmi_;  // about the start
-  const ConicSet<Scalar>& set_;
+  /// In a stage of annealing. Four also follow the law on the SDPLIB files, with less to spare.
+  static constexpr int trajectories = 6;
+  /// An implicit step is solved to 0.03 in the metric, far less than a trajectory's own noise.
+  static constexpr double looseness = sizeof(Scalar) < sizeof(double) ? 10 : 300;
+
+  const Lmi<Scalar>& lmi_;
   const Vector<Scalar>& cost_;
-  const Vector<Scalar>& start_;
+  Vector<Scalar> start_;
   const Monitor& monitor_;
-  Vector<Scalar> growth_;  // the gradient of the mean, over the rows, of their block's trace over that at the start
+  TraceGrowth<Scalar> growth_;
   Scalar room_ = 0;
+  bool careful_ = false;
 };
 
 template <Real Scalar>
@@ -83,10 +80,7 @@ Solution<Scalar> solve(const SemidefiniteProgram<Scalar>& program, const SearchS
   const PreparedLmi<Scalar> prepared = prepare(program, monitor);
   return search_prepared(program, prepared, options, monitor,
                          [&](const Vector<Scalar>& cost, Incumbent<Scalar>& incumbent) {
-                           const ConicSet<Scalar> set = conic_set(prepared.lmi);
-                           const PhaseOne<Scalar> start = find_start(set, {}, incumbent, monitor);
-                           if (start.stop) return *start.stop;
-                           SemidefiniteRegion<Scalar> region(prepared.lmi, set, cost, start.x, monitor);
+                           SemidefiniteRegion<Scalar> region(prepared.lmi, cost, monitor);
                            return Stages(region, incumbent, settings, monitor).run();
                          });
 }

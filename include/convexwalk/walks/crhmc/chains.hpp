@@ -118,6 +118,12 @@ class Chains {
   /// To be called when the metric or the position was changed from outside.
   void forget_momentum() { momentum_is_valid_ = false; }
 
+  /// Gives every lane the first one's random numbers, so that lanes which share a point stay together.
+  void keep_one_chain() {
+    counted_ = only_lane(0);
+    std::ranges::fill(streams_, Random(streams_[0]));
+  }
+
   Position<Scalar> position;
   Work work{};
 

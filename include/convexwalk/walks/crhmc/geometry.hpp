@@ -23,11 +23,11 @@ Geometry<Scalar> geometry_of(const WalkForm<Scalar>& form) {
   return {std::make_unique<LmiMetric<Scalar>>(inequalities.walls), form.basis * inequalities.basis};
 }
 
-template <Real Scalar>
-Geometry<Scalar> geometry_of(const Lmi<Scalar>& lmi) {
+template <Real Scalar, EntryOf<Scalar> Entry = Lanes<Scalar>>
+Geometry<Scalar> geometry_of(const Lmi<Scalar>& lmi, LmiShortcuts shortcuts = {}) {
   SparseMatrix<Scalar> identity(lmi.dimension(), lmi.dimension());
   identity.setIdentity();
-  return {std::make_unique<LmiMetric<Scalar>>(lmi), identity};
+  return {std::make_unique<LmiMetric<Scalar, Entry>>(lmi, shortcuts), identity};
 }
 
 /// The LMI in the step from `point`, with `free` more variables that occur in no block.
