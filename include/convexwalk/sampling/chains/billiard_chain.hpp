@@ -33,7 +33,7 @@ template <Real Scalar>
 struct BilliardTable {
   using Fast = std::conditional_t<std::same_as<Scalar, double>, float, Scalar>;
 
-  /// The most near facets for which A A' is kept. A screened bounce reads about d / 2 bytes a facet from the cache. A
+  /// The most near facets for which A A' is kept. A screened bounce reads d bytes a facet from the cache. A
   /// tabled one reads four from memory, after a table that takes long to fill, and that may hold a gigabyte or a few
   /// times what A does. Curved flights cannot screen.
   static Index most_tabled(Index d, bool curved) {
@@ -55,17 +55,17 @@ struct BilliardTable {
     reflecting = PanelMatrix<Fast>(columns.transpose());
     reflecting_transposed = PanelMatrix<Fast>(columns);
     remote = PanelMatrix<Fast>(normals.rightCols(a.rows() - near_count).transpose());
+    margin = margin_in(a.cols());
+    walls = Vector<Fast>::Ones(reflecting.rows());
+    walls.head(near_count) = offsets.head(near_count).template cast<Fast>().array() + margin;
     if (size <= most_in_table) {
       reflecting.add_product(1, columns, gram.setZero(size, size));
     } else {
       near_rows = columns.transpose();
-      rough = RoughNormals<Fast>(columns);
+      rough = RoughNormals(columns.leftCols(near_count).template cast<float>(), walls.template cast<float>());
       near_columns.setZero(padded<Fast>(a.cols()), size);
       near_columns.topRows(a.cols()) = columns;
     }
-    margin = margin_in(a.cols());
-    walls = Vector<Fast>::Ones(reflecting.rows());
-    walls.head(near_count) = offsets.head(near_count).template cast<Fast>().array() + margin;
   }
 
   static Fast margin_in(Index dimension) { return 20 * epsilon<Fast> * std::sqrt(static_cast<Fast>(dimension + 16)); }
@@ -87,7 +87,7 @@ struct BilliardTable {
   Matrix<Fast> gram;
   Matrix<Fast> near_rows;  ///< without `gram`: A, and its transpose with padded columns
   Matrix<Fast> near_columns;
-  RoughNormals<Fast> rough;
+  RoughNormals rough;
   Fast margin;  ///< a few times the error that a batch leaves in a slack
   Vector<Fast> walls;
 };
@@ -114,9 +114,6 @@ class BilliardChain final : public Chain<Scalar> {
         point_(start),
         ends_(start.size(), batch + 1),
         moves_(start.size(), batch + 1),
-        rates_(table_->reflecting.rows(), batch + 1),
-        pushes_(table_->reflecting.rows(), batch + 1),
-        slack_(table_->reflecting.rows()),
         far_slack_(table_->remote.rows(), batch + 1),
         contacts_(table_->rows.size(), 0) {
     ends_.col(batch) = start;
@@ -124,8 +121,11 @@ class BilliardChain final : public Chain<Scalar> {
       pull_ = static_cast<Fast>(well_.stiffness) * table_->walls;
       table_->reflecting.add_product(1, Vector<Fast>(well_.slope.template cast<Fast>()), pull_);
     } else if (table_->gram.size() == 0) {
-      screened_.emplace(table_->rough, table_->near_columns, table_->walls);
+      screened_.emplace(table_->rough, table_->near_columns, table_->walls, doubt());
+      return;
     }
+    rates_.resize(table_->reflecting.rows(), batch + 1);
+    pushes_.resize(table_->reflecting.rows(), batch + 1);
   }
 
   void step() override {
@@ -194,15 +194,12 @@ class BilliardChain final : public Chain<Scalar> {
       column_ = moves_.col(j - 1);
       const Index bounces = screened_->fly(column_, moves_.col(j), draw_span(), most_bounces(), contacts_);
       this->work.bounces += bounces;
-      if (bounces == most_bounces()) {
-        give_up();
-        column_ = moves_.col(j - 1);
-      }
+      if (bounces == most_bounces()) give_up();
       ends_.col(j) = ends_.col(j - 1) + (column_ - moves_.col(j - 1)).template cast<Scalar>();
       moves_.col(j) = column_;
+      within_near_[j] = true;
+      for (const Index i : screened_->close_facets()) within_near_[j] = holds(i, j) && within_near_[j];
     }
-    rates_.colwise() = table_->walls;
-    table_->reflecting.add_product(-1, moves_, rates_);
   }
 
   Index most_bounces() const { return 1000 + 100 * point_.size(); }
@@ -276,21 +273,25 @@ class BilliardChain final : public Chain<Scalar> {
   }
 
   bool inside(Index j) {
-    const bool within_near = confirm(&rates_(0, j), 0, table_->near_count, j);
+    const bool within_near = screened_ ? within_near_[j] : confirm(&rates_(0, j), 0, table_->near_count, j);
     return confirm(far_slack_.col(j).data(), table_->near_count, reachable_, j) && within_near;
   }
 
   /// Tests in full precision those of the `count` facets from `first` on whose rough slacks leave a doubt.
   bool confirm(const Fast* slack, Index first, Index count, Index j) {
-    const Fast doubt = 20 * table_->margin;
-    if (count == 0 || Eigen::Map<const Vector<Fast>>(slack, count).minCoeff() > doubt) return true;
-    bool holds = true;
-    for (Index i = first; i < first + count; ++i) {
-      if (slack[i - first] > doubt || table_->normals.col(i).dot(ends_.col(j)) < table_->offsets(i)) continue;
-      contacts_[i] += 4;
-      holds = false;
-    }
-    return holds;
+    if (count == 0 || Eigen::Map<const Vector<Fast>>(slack, count).minCoeff() > doubt()) return true;
+    bool all_hold = true;
+    for (Index i = first; i < first + count; ++i) all_hold = (slack[i - first] > doubt() || holds(i, j)) && all_hold;
+    return all_hold;
+  }
+
+  Fast doubt() const { return 20 * table_->margin; }
+
+  /// Whether the end of flight j is on the inner side of facet i. If not, that counts as contacts.
+  bool holds(Index i, Index j) {
+    if (table_->normals.col(i).dot(ends_.col(j)) < table_->offsets(i)) return true;
+    contacts_[i] += 4;
+    return false;
   }
 
   std::shared_ptr<const BilliardTable<Scalar>> table_;
@@ -308,6 +309,7 @@ class BilliardChain final : public Chain<Scalar> {
   Matrix<Fast> far_slack_;
   std::vector<std::int64_t> contacts_;
   std::optional<ScreenedFlight<Fast>> screened_;
+  std::array<bool, batch + 1> within_near_{};  ///< of each screened flight
   Index reachable_ = 0;
   Index next_ = batch + 1;
 };
