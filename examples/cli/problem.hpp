@@ -43,6 +43,7 @@ struct RunRequest {
   double time_limit = cw::infinity<>;
   std::string output;
   std::string plot;
+  bool mpi = false;
 };
 
 void describe_file(Options& options, FileRequest& file);

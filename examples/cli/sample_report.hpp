@@ -41,9 +41,9 @@ struct SampleReport {
             {"reason", run.reason},
             {"walk", run.walk},
             {"dimension", run.dimension},
-            {"chains", run.draws.size()},
+            {"chains", run.all_chains},
             {"draws", total},
-            {"diagnosed_draws", run.size()},
+            {"diagnosed_draws", diagnosed()},
             {"thinning", thinning()},
             {"mixed", run.mixed()},
             {"bulk_size", found.bulk_size},
@@ -68,11 +68,11 @@ struct SampleReport {
     if (!run.reason.empty()) head.add({"reason", run.reason});
     if (total == 0) return head.text();
     head.add({"walk", message(run.walk, " in dimension ", run.dimension)});
-    head.add({"draws", message(total, " on ", run.draws.size(), " chains, thinned by ", thinning())});
+    head.add({"draws", message(total, " on ", run.all_chains, " chains, thinned by ", thinning())});
     if (found.slowest >= 0) {
       head.add({"effective size", message(count(found.bulk_size), " bulk, ", count(found.tail_size),
                                           " tail, least for ", names[found.slowest],
-                                          run.size() < total ? message(", in ", run.size(), " of the draws") : "")});
+                                          diagnosed() < total ? message(", in ", diagnosed(), " of the draws") : "")});
       head.add({"R-hat", message("at most ", r_hat(found.r_hat))});
     }
     head.add({"steps", message(run.work.steps, ", ", number_text(100 * run.acceptance(), 3), "% accepted, ",
@@ -106,10 +106,13 @@ struct SampleReport {
   }
 
  private:
+  /// The draws that are held, on all ranks.
+  cw::Index diagnosed() const { return run.draws.front().cols() * run.all_chains; }
+
   /// Between the draws that were made. Those held are further apart by a power of two.
   cw::Index thinning() const {
     cw::Index steps = run.thinning;
-    for (cw::Index held = run.size(); held > 0 && 3 * held <= 2 * total && steps > 1; held *= 2) steps /= 2;
+    for (cw::Index held = diagnosed(); held > 0 && 3 * held <= 2 * total && steps > 1; held *= 2) steps /= 2;
     return steps;
   }
 

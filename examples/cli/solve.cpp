@@ -36,7 +36,7 @@ void describe_solve(Options& options, SolveRequest& request) {
   describe_run(options, request.run);
   options.text({"-o,--output", "FILE", "Write the point by variable name as CSV, or the whole report as .json"},
                request.run.output);
-  options.text({"--plot", "FILE.svg", "Draw objective and bound by phase"}, request.run.plot);
+  options.text({"--plot", "FILE.svg", "Plot objective and bound by phase"}, request.run.plot);
   options.whole({"--iteration-limit", "N", "Stop after so many phases, iterations or pivots"},
                 request.options.iteration_limit);
   options.flag("--rigorous", request.options.rigorous,

@@ -10,3 +10,17 @@ if(TARGET convexwalk::mat AND CMAKE_SYSTEM_NAME STREQUAL Linux)
     endif()
   endforeach()
 endif()
+
+# MPI's libraries would be loaded by every run too, and be needed on every machine. So they come with a module that
+# --mpi loads. It has the same place beside the command in the build tree and when installed.
+if(TARGET convexwalk::mpi AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+  file(RELATIVE_PATH module_folder ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/convexwalk)
+  add_library(cli_mpi MODULE cli/mpi/module.cpp)
+  target_link_libraries(cli_mpi PRIVATE convexwalk::mpi)
+  convexwalk_set_flags(cli_mpi)
+  set_target_properties(cli_mpi PROPERTIES PREFIX "" OUTPUT_NAME mpi INSTALL_RPATH_USE_LINK_PATH ON CXX_EXTENSIONS OFF
+                                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin/${module_folder})
+  add_dependencies(cli cli_mpi)
+  target_compile_definitions(cli PRIVATE CONVEXWALK_MPI_MODULE="${module_folder}/mpi.so")
+  target_link_libraries(cli PRIVATE ${CMAKE_DL_LIBS})
+endif()

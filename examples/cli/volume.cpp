@@ -8,6 +8,7 @@
 #include <optional>
 
 #include "feasible_set.hpp"
+#include "ranks.hpp"
 #include "support/json.hpp"
 #include "support/terminal.hpp"
 #include "support/text_table.hpp"
@@ -25,7 +26,8 @@ void describe_volume(Options& options, VolumeRequest& request) {
       {"--error", "E", "The standard error of the logarithm, which is about the relative error; 0.05 by default"},
       request.error, Numbers::positive);
   describe_run(options, request.run);
-  options.text({"--plot", "FILE.svg", "Draw the estimate and its error against time"}, request.run.plot);
+  describe_ranks(options, request.run);
+  options.text({"--plot", "FILE.svg", "Plot the estimate and its error against time"}, request.run.plot);
 }
 
 support::Json volume_json(const cw::Volume& result) {
@@ -78,12 +80,13 @@ std::vector<cw::Chart> volume_charts(const cw::Volume& result) {
   return charts;
 }
 
-int volume(const VolumeRequest& request) {
+int measure(const VolumeRequest& request, cw::ProcessGroup* ranks) {
   const RunRequest& run = request.run;
   require_distinct_files(run);
   std::optional<cw::OutputFile> plot;  // opened before the run, so that a bad path costs no time
-  if (!run.plot.empty()) plot.emplace(run.plot);
+  if (!run.plot.empty() && reports(ranks)) plot.emplace(run.plot);
   const FeasibleSet set = read_set(run.file);
+  require_same_input(run.file, "", ranks);
 
   support::ProgressLine line("preparing");
   double shown = cw::infinity<>;
@@ -94,20 +97,28 @@ int volume(const VolumeRequest& request) {
   };
   const cw::VolumeOptions options{.error = request.error,
                                   .seed = run.seed,
-                                  .threads = run.threads,
+                                  .threads = threads_of(run),
                                   .time_limit = run.time_limit,
-                                  .progress = report};
+                                  .progress = report,
+                                  .processes = ranks};
   const cw::Volume result = std::visit([&](const auto& body) { return cw::volume(body, options); }, set);
   line.clear();
 
-  std::cout << (run.file.json ? support::json_text(volume_json(result)) : volume_summary(result)) << std::flush;
+  support::Json json = volume_json(result);
+  add_ranks(json, ranks);
+  if (!reports(ranks)) return support::exit_code(result.status);
+  std::cout << (run.file.json ? support::json_text(json) : volume_summary(result)) << std::flush;
   if (plot && result.history.empty()) {
-    support::warn("there is no run to draw; " + quote(run.plot) + " is left as it was");
+    support::warn("there is no run to plot; " + quote(run.plot) + " is left as it was");
   } else if (plot) {
     plot->write(cw::to_svg(volume_charts(result), 2));
     plot->commit();
   }
   return support::exit_code(result.status);
+}
+
+int volume(const VolumeRequest& request) {
+  return run_on_ranks(request.run, [&](cw::ProcessGroup* ranks) { return measure(request, ranks); });
 }
 
 const Subcommand volume_command("volume", "Estimate the volume of the feasible set", describe_volume, volume);

@@ -32,6 +32,7 @@
 #include <convexwalk/deterministic/quadratic.hpp>
 #include <convexwalk/deterministic/sensitivity.hpp>
 #include <convexwalk/deterministic/simplex.hpp>
+#include <convexwalk/io/chain_files.hpp>
 #include <convexwalk/io/csv.hpp>
 #include <convexwalk/io/dimacs.hpp>
 #include <convexwalk/io/draw_writer.hpp>

@@ -1,4 +1,5 @@
 #include <convexwalk/bodies/generators.hpp>
+#include <convexwalk/mpi/processes.hpp>
 #include <convexwalk/mpi/sample.hpp>
 #include <convexwalk/walks/cdhr.hpp>
 
@@ -26,6 +27,19 @@ TEST_CASE("ranks make the draws that threads make, with more chains than ranks o
                                        SampleOptions{.effective_size = 40, .chains = 2}}) {
     check_same(sample<Cdhr>(body, Uniform{}, transport, options), sample<Cdhr>(body, Uniform{}, options));
   }
+}
+
+TEST_CASE("as processes, ranks hold only their own chains") {
+  MpiTransport transport = world();
+  MpiProcesses processes(transport);
+  const HPolytope<> body = make_simplex(4);
+  const Samples<> whole = sample<Cdhr>(body, Uniform{}, {.draws = 1400, .chains = 7, .thinning = 1});
+  const Samples<> part =
+      sample<Cdhr>(body, Uniform{}, {.draws = 1400, .chains = 7, .thinning = 1, .processes = &processes});
+  CHECK(std::ssize(part.draws) <= 7 / transport.agents() + 1);
+  for (Index c = 0; c < std::ssize(part.draws); ++c) CHECK(part.draws[c] == whole.draws[part.first_chain + c]);
+  CHECK(part.diagnostics.bulk_size == doctest::Approx(whole.diagnostics.bulk_size).epsilon(5e-3));
+  CHECK(part.work.steps == whole.work.steps);
 }
 
 TEST_CASE("a sampler on ranks goes on as one in a single process does") {

@@ -37,3 +37,21 @@ if(TARGET segment_image)
   convexwalk_add_mpi_test(segment_image_error 3 $<TARGET_FILE:segment_image> absent.png --method micky --mpi)
   set_tests_properties(mpi/segment_image_error PROPERTIES PASS_REGULAR_EXPRESSION "error: rank 0: absent.png")
 endif()
+
+if(TARGET cli)
+  set(elliptope ${PROJECT_SOURCE_DIR}/examples/data/elliptope.dat-s)
+  convexwalk_add_mpi_test(command_sample 3 $<TARGET_FILE:cli> sample ${elliptope} --mpi)
+  set_tests_properties(mpi/command_sample PROPERTIES PASS_REGULAR_EXPRESSION "status +converged\n.* on 6 chains")
+  convexwalk_add_mpi_test(command_volume 2 $<TARGET_FILE:cli> volume ${elliptope} --mpi)
+  convexwalk_add_mpi_test(command_error 2 $<TARGET_FILE:cli> sample absent.mps --mpi)
+  set_tests_properties(mpi/command_error PROPERTIES PASS_REGULAR_EXPRESSION "error: rank 0: absent.mps")
+
+  # This one makes hosts of network namespaces, and is skipped without the right to.
+  find_package(Python3 3.9 QUIET COMPONENTS Interpreter)
+  if(Python3_FOUND AND CMAKE_SYSTEM_NAME STREQUAL Linux)
+    add_test(NAME mpi/hosts COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_LIST_DIR}/hosts_test.py $<TARGET_FILE:cli>
+                                    ${MPIEXEC_EXECUTABLE})
+    set_tests_properties(mpi/hosts PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 900 RESOURCE_LOCK mpi
+                                              ENVIRONMENT ASAN_OPTIONS=detect_leaks=0)
+  endif()
+endif()

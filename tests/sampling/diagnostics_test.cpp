@@ -1,6 +1,7 @@
 #include <convexwalk/core/random.hpp>
 #include <convexwalk/sampling/diagnostics.hpp>
 
+#include <boost/math/special_functions/erf.hpp>
 #include <doctest/doctest.h>
 
 #include <array>
@@ -77,6 +78,54 @@ TEST_CASE("the size for the mean is R's ess_mean, and unlike the bulk size depen
   CHECK(size(fixed_draws(501, 3, 0.9, 0)) == doctest::Approx(93.1656332536).epsilon(1e-9));
   CHECK(size(fixed_draws(501, 3, 0.9, 0, [](double y) { return std::exp(3 * y); })) ==
         doctest::Approx(180.802832656).epsilon(1e-9));
+}
+
+/// The scores of the mean ranks, by a comparison sort and Boost's inverse error function.
+Matrix<> plain_scores(const Matrix<>& values) {
+  std::vector<double> sorted(values.data(), values.data() + values.size());
+  std::ranges::sort(sorted);
+  return values.unaryExpr([&](double x) {
+    const auto [first, end] = std::ranges::equal_range(sorted, x);
+    const double rank = static_cast<double>((first - sorted.begin()) + (end - sorted.begin()) + 1) / 2;
+    return -std::numbers::sqrt2 *
+           boost::math::erfc_inv(2 * (rank - 0.375) / (static_cast<double>(sorted.size()) + 0.25));
+  });
+}
+
+TEST_CASE("ranks and quantiles are those of a comparison sort, whatever the law") {
+  const std::vector<std::function<double(double)>> laws{
+      std::identity{},
+      [](double y) { return std::exp(40 * y); },                 // distances from the median that round to one number
+      [](double y) { return 1 + 1e-14 * y; },                    // few distinct values
+      [](double y) { return std::max(y, 0.5); },                 // most at the median
+      [](double y) { return std::copysign(1, y) + 1e-10 * y; },  // two tight clusters
+      [](double y) { return 1e-310 * y; },
+      [](double y) { return std::round(y); }};
+  Random random(1);
+  for (const Index length : {2, 7, 150, 3001}) {
+    for (std::size_t law = 0; law < laws.size(); ++law) {
+      CAPTURE(length);
+      CAPTURE(law);
+      const Matrix<> values = random.normal_matrix(length, 6).unaryExpr(laws[law]);
+      std::vector<double> sorted(values.data(), values.data() + values.size());
+      const auto quantiles = detail::QuantileFinder<double>().find(sorted, values.minCoeff(), values.maxCoeff());
+      std::ranges::sort(sorted);
+      for (std::size_t k = 0; k < 3; ++k) {
+        const detail::QuantilePlace place(detail::reported_probabilities[k], values.size());
+        CHECK(quantiles[k] == doctest::Approx(place.between(sorted[place.below], sorted[place.above])).epsilon(1e-15));
+      }
+      const Matrix<> distances = (values.array() - quantiles[1]).abs();
+      const detail::NormalScores table(values.size());
+      detail::Ranker<double> ranker(length, 6, table);
+      Matrix<> scores(length, 6);
+      ranker.sort(values.data(), quantiles[1], distances.maxCoeff());
+      ranker.score(scores.data());
+      CHECK((scores - plain_scores(values)).cwiseAbs().maxCoeff() < 1e-11);
+      const Matrix<> folded = plain_scores(distances);
+      CHECK((ranker.folded_sums() - folded.colwise().sum().transpose()).norm() < 1e-8);
+      CHECK(ranker.folded_squares() == doctest::Approx(folded.squaredNorm()).epsilon(1e-10));
+    }
+  }
 }
 
 TEST_CASE("diagnostics name the slowest variable, skip constants and do not depend on the threads") {

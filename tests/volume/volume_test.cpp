@@ -7,6 +7,7 @@
 #include <numbers>
 
 #include "sampling/laws.hpp"
+#include "support/thread_group.hpp"
 
 namespace volume_test {
 using namespace laws;
@@ -175,6 +176,30 @@ TEST_CASE("a set without a volume is refused") {
   CHECK_THROWS_WITH_AS(volume(make_cube(2), {.error = 0}), Contains("error"), InvalidArgument);
   static_assert(Integrable<Billiard, HPolytope<>> && !Integrable<Crhmc, HPolytope<>>);
   static_assert(!Integrable<ReflectiveHmc, OracleBody<>> && !Integrable<AutomaticWalk, HPolytope<>, UniformBoundary>);
+}
+
+TEST_CASE("processes share the draws of a volume, and its error stays honest") {
+  const HPolytope<> body = make_simplex(5);
+  const auto shared = [&](Index size, VolumeOptions options, double last_limit = infinity<>) {
+    return thread_group::on_each<Volume>(size, [&](ProcessGroup& group) {
+      VolumeOptions own = options;
+      own.processes = &group;
+      if (group.rank() + 1 == size) own.time_limit = last_limit;
+      return volume(body, own);
+    });
+  };
+  const Volume alone = volume(body, {.error = 0.01});
+  CHECK(shared(1, {.error = 0.01})[0].log_volume == alone.log_volume);
+  CHECK(shared(4, {.error = 0.01})[0].work.iterations < alone.work.iterations / 2);
+  double squares = 0;
+  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+    const std::vector<Volume> runs = shared(4, {.error = 0.02, .seed = seed});
+    CHECK(runs[3].log_volume == runs[0].log_volume);
+    squares += std::pow((runs[0].log_volume + std::log(120)) / runs[0].standard_error, 2);
+  }
+  // Chi-squared with 20 degrees of freedom leaves this range once in a thousand.
+  CHECK((squares > 5.4 && squares < 47.5));
+  for (const double limit : {0.0, 0.2}) CHECK(shared(3, {.error = 1e-6}, limit)[0].status == Status::time_limit);
 }
 
 }  // namespace volume_test

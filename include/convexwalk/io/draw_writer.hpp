@@ -7,11 +7,52 @@
 
 #include <bit>
 #include <cstdio>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace convexwalk {
+namespace detail::io {
+
+/// True for a `.csv` file and false for a `.npy` file. Throws InvalidArgument for any other.
+inline bool holds_csv_draws(const std::filesystem::path& path) {
+  const std::string extension = format_extension(path);
+  require(extension == ".csv" || extension == ".npy", "the name of a file of draws ends in .csv or .npy, not ",
+          quote(path.filename().string()));
+  return extension == ".csv";
+}
+
+inline std::string csv_draws_header(const std::vector<std::string>& names) {
+  std::string header = "chain,draw";
+  for (const std::string& name : names) header.append(",").append(csv_cell(name));
+  return header + '\n';
+}
+
+/// Version 1.0: a magic string, the length of the rest in two bytes, and a padded Python dictionary.
+inline std::string npy_draws_header(Index chains, Index draws, Index variables) {
+  constexpr std::size_t length = 128;
+  std::string header("\x93NUMPY\x01\x00", 8);
+  header += {static_cast<char>(length - 10), '\0'};
+  header += message("{'descr': '", std::endian::native == std::endian::little ? '<' : '>',
+                    "f8', 'fortran_order': False, 'shape': (", chains, ", ", draws, ", ", variables, "), }");
+  header.resize(length - 1, ' ');
+  return header + '\n';
+}
+
+/// `chain` and `number` count from 0.
+inline void append_draw(std::string& bytes, bool csv, Index chain, Index number, std::span<const double> draw) {
+  if (!csv) {
+    if (!draw.empty()) bytes.append(reinterpret_cast<const char*>(draw.data()), draw.size_bytes());
+    return;
+  }
+  append_number(bytes, chain + 1);
+  append_number(bytes += ',', number + 1);
+  for (const double value : draw) append_number(bytes += ',', value);
+  bytes += '\n';
+}
+
+}  // namespace detail::io
 
 /// A `.npy` file has the shape (chains, draws, variables). A `.csv` file has the columns chain, draw and the
 /// variables, and counts from 1. Without `commit` the path keeps what it held.
@@ -38,9 +79,10 @@ class DrawWriter {
     const Index count = chains_.front().draws;
     for (const Chain& chain : chains_) detail::require_size("a chain", chain.draws, count);
     check(std::fflush(spool_.handle.get()) == 0);
-    const bool csv = detail::io::format_extension(path_) == ".csv";
-    out_.write(csv ? csv_header() : npy_header(count));
-    for (std::size_t chain = 0; chain < chains_.size(); ++chain) copy_chain(chain, csv);
+    const bool csv = detail::io::holds_csv_draws(path_);
+    out_.write(csv ? detail::io::csv_draws_header(names_)
+                   : detail::io::npy_draws_header(std::ssize(chains_), count, std::ssize(names_)));
+    for (Index chain = 0; chain < std::ssize(chains_); ++chain) copy_chain(chain, csv);
     out_.commit();
   }
 
@@ -57,10 +99,7 @@ class DrawWriter {
 
   static std::filesystem::path checked(const std::filesystem::path& path, Index chains) {
     detail::require(chains > 0, "chains must be positive, got ", chains);
-    const std::string extension = detail::io::format_extension(path);
-    detail::require(extension == ".csv" || extension == ".npy",
-                    "the name of a file of draws ends in .csv or .npy, not ",
-                    detail::io::quote(path.filename().string()));
+    detail::io::holds_csv_draws(path);
     return path;
   }
 
@@ -78,25 +117,7 @@ class DrawWriter {
     chain.draws += draws;
   }
 
-  std::string csv_header() const {
-    std::string header = "chain,draw";
-    for (const std::string& name : names_) header.append(",").append(csv_cell(name));
-    return header + '\n';
-  }
-
-  /// Version 1.0: a magic string, the length of the rest in two bytes, and a padded Python dictionary.
-  std::string npy_header(Index draws) const {
-    constexpr std::size_t length = 128;
-    std::string header("\x93NUMPY\x01\x00", 8);
-    header += {static_cast<char>(length - 10), '\0'};
-    header += detail::message("{'descr': '", std::endian::native == std::endian::little ? '<' : '>',
-                              "f8', 'fortran_order': False, 'shape': (", chains_.size(), ", ", draws, ", ",
-                              names_.size(), "), }");
-    header.resize(length - 1, ' ');
-    return header + '\n';
-  }
-
-  void copy_chain(std::size_t chain, bool csv) {
+  void copy_chain(Index chain, bool csv) {
     std::FILE* file = spool_.handle.get();
     std::vector<double> draw(names_.size());
     std::string line;
@@ -105,15 +126,9 @@ class DrawWriter {
       check(std::fsetpos(file, &block.start) == 0);
       for (Index k = 0; k < block.draws; ++k) {
         check(draw.empty() || std::fread(draw.data(), sizeof(double), draw.size(), file) == draw.size());
-        if (!csv) {
-          out_.write({reinterpret_cast<const char*>(draw.data()), draw.size() * sizeof(double)});
-          continue;
-        }
         line.clear();
-        detail::io::append_number(line, chain + 1);
-        detail::io::append_number(line += ',', ++number);
-        for (const double value : draw) detail::io::append_number(line += ',', value);
-        out_.write(line += '\n');
+        detail::io::append_draw(line, csv, chain, number++, draw);
+        out_.write(line);
       }
     }
   }

@@ -1,4 +1,5 @@
-// Sampling with the chains spread over MPI ranks. Needs the component convexwalk::mpi.
+// Sampling on MPI ranks that all get every draw; processes.hpp leaves each rank its own. Needs the component
+// convexwalk::mpi.
 //
 // A chain's draws depend only on the seed and its number, and the driver decides by the draws alone. So every rank runs
 // the same driver over one group that moves this rank's chains and gathers the others' draws.
@@ -104,6 +105,7 @@ Sampler<Scalar> sampler_on_ranks(const std::function<ChainSource<Scalar>(const M
   ChainSource<Scalar> own;
   collective.attempt([&] {
     options.validate();
+    require(options.processes == nullptr, "pass a transport or set processes, not both");
     own = prepare(Monitor(options));
   });
   ChainSource<Scalar> spread = own;
@@ -115,6 +117,7 @@ Sampler<Scalar> sampler_on_ranks(const std::function<ChainSource<Scalar>(const M
                 own.default_chains, ' ', options.seed, ' ', options.iteration_limit, ' ', options.draws, ' ',
                 options.effective_size, ' ', options.chains, ' ', options.thinning, ' ', options.memory_limit));
   }
+  spread.mirrored = true;
   spread.group_size = std::numeric_limits<int>::max();
   spread.start = [own, threads = options.threads, &transport](Index /*first*/, Index chains, std::uint64_t seed) {
     return std::make_unique<SpreadChains<Scalar>>(own, chains, seed, threads, transport);

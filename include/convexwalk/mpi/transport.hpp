@@ -104,6 +104,12 @@ class MpiTransport {
     }
   }
 
+  /// Sends to one rank, which takes the bytes with `receive`, and may wait until it does.
+  void deliver(Index to, std::string_view bytes) {
+    detail::check_mpi(MPI_Send(bytes.data(), detail::mpi_count(bytes.size()), MPI_BYTE, static_cast<int>(to), block_tag,
+                               communicator_));
+  }
+
   /// Waits for the message of a rank. Its bytes last until the next call.
   std::string_view receive(Index from, Index /*to*/) {
     receive_into(inbox_, static_cast<int>(from), block_tag);

@@ -5,9 +5,12 @@
 #pragma once
 
 #include <convexwalk/core/parallel.hpp>
-#include <convexwalk/sampling/statistics/autocorrelation.hpp>
+#include <convexwalk/sampling/statistics/indicator_series.hpp>
+#include <convexwalk/sampling/statistics/quantiles.hpp>
 #include <convexwalk/sampling/statistics/ranks.hpp>
 
+#include <atomic>
+#include <functional>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -47,115 +50,143 @@ namespace detail {
 template <Real Scalar>
 using ChainViews = std::vector<Eigen::Map<const Matrix<Scalar>>>;
 
+/// Asked on any thread, often. True abandons the work.
+using GiveUp = std::function<bool()>;
+
+inline VariableSummary constant_summary(double value) {
+  return {.mean = value, .standard_deviation = 0, .quantile_5 = value, .median = value, .quantile_95 = value};
+}
+
 /// The workspace that summarizes one variable after another.
 template <Real Scalar>
 class Summarizer {
  public:
-  Summarizer(Index length, Index chains, const std::vector<double>& scores)
-      : half_(length / 2), series_(half_, 2 * chains), scores_(&scores) {}
+  Summarizer(Index length, Index chains, const NormalScores& scores)
+      : half_(length / 2),
+        series_(half_, 2 * chains),
+        indicators_(half_, 2 * chains),
+        ranker_(half_, 2 * chains, scores) {}
 
-  /// `values` holds the half chains one after another, and then the middle draws of chains of odd length.
-  VariableSummary summarize(std::span<const Scalar> values) {
+  /// `values` holds the half chains one after another, and then the middle draws of chains of odd length. The result
+  /// is not complete if `give_up` said so.
+  VariableSummary summarize(std::span<const Scalar> values, const GiveUp& give_up) {
     const Eigen::Map<const Vector<Scalar>> all(values.data(), std::ssize(values));
     const Scalar low = all.minCoeff();
     const Scalar high = all.maxCoeff();
-    if (low == high) {
-      const auto value = static_cast<double>(low);
-      return {.mean = value, .standard_deviation = 0, .quantile_5 = value, .median = value, .quantile_95 = value};
-    }
-    sorter_.sort(values, low, high, sorted_);
+    if (low == high) return constant_summary(static_cast<double>(low));
     const Scalar mean = all.mean();
-    const Scalar lower_tail = sorted_quantile(sorted_, 0.05);
-    const Scalar median = sorted_quantile(sorted_, 0.5);
-    const Scalar upper_tail = sorted_quantile(sorted_, 0.95);
+    const auto [lower_tail, median, upper_tail] = quantiles_.find(values, low, high);
     const Scalar variance = (all.array() - mean).square().sum() / static_cast<Scalar>(all.size() - 1);
     VariableSummary summary{.mean = static_cast<double>(mean),
                             .standard_deviation = static_cast<double>(std::sqrt(variance)),
                             .quantile_5 = static_cast<double>(lower_tail),
                             .median = static_cast<double>(median),
                             .quantile_95 = static_cast<double>(upper_tail)};
-    if (half_ < 2) return summary;
+    if (half_ < 2 || give_up()) return summary;
 
-    const Index used = series_.values().size();
-    std::copy_n(values.begin(), used, series_.values().data());
-    summary.mean_size = series_.centre().effective_size();
-    if (used < all.size()) std::erase_if(sorted_, [used](const Ranked<Scalar>& x) { return x.position >= used; });
-    write_scores(sorted_, *scores_, series_.values().data());
-    summary.r_hat = series_.centre().r_hat();
-    summary.bulk_size = series_.effective_size();
-
-    fold_sorted(sorted_, median, folded_);
-    write_scores(folded_, *scores_, series_.values().data());
-    summary.r_hat = std::fmax(summary.r_hat, series_.centre().r_hat());
+    const Eigen::Map<const Matrix<Scalar>> split(values.data(), half_, series_.values().cols());
+    summary.mean_size = series_.centre_from(split).effective_size();
     summary.tail_size = std::fmin(indicator_size(values, lower_tail), indicator_size(values, upper_tail));
+    if (give_up()) return summary;
+    ranker_.sort(values.data(), median, std::max(high - median, median - low));
+    if (give_up()) return summary;
+    ranker_.score(series_.values().data());
+    summary.bulk_size = series_.centre().effective_size();
+    summary.r_hat = std::fmax(series_.r_hat(), folded_r_hat());
     return summary;
   }
 
  private:
   double indicator_size(std::span<const Scalar> values, Scalar threshold) {
+    if (const std::optional<double> size = indicators_.effective_size(values.data(), threshold)) return *size;
     Scalar* out = series_.values().data();
     const Index used = series_.values().size();
     for (Index i = 0; i < used; ++i) out[i] = values[i] <= threshold ? 1 : 0;
     return series_.centre().effective_size();
   }
 
+  double folded_r_hat() const {
+    const Vector<> means = ranker_.folded_sums() / static_cast<double>(half_);
+    const auto chains = static_cast<double>(means.size());
+    const double variance = (ranker_.folded_squares() / static_cast<double>(half_) - means.squaredNorm()) / chains;
+    const double between = (means.array() - means.mean()).square().sum() / (chains - 1);
+    return ChainSpread{half_, means.size(), std::max(0.0, variance), between}.r_hat();
+  }
+
   Index half_;
   ChainSeries<Scalar> series_;
-  const std::vector<double>* scores_;
-  RankSorter<Scalar> sorter_;
-  std::vector<Ranked<Scalar>> sorted_;
-  std::vector<Ranked<Scalar>> folded_;
+  IndicatorSeries indicators_;
+  QuantileFinder<Scalar> quantiles_;
+  Ranker<Scalar> ranker_;
 };
 
 /// Copies some variables into the columns of `out`, in the order that Summarizer asks for.
 template <Real Scalar, Real Wide>
 void gather_split(const ChainViews<Scalar>& chains, Index length, std::span<const Index> variables, Matrix<Wide>& out) {
-  const Index half = length / 2;
-  for (Index c = 0; c < std::ssize(chains); ++c) {
-    for (Index i = 0; i < length; ++i) {
-      Index row = 2 * half * c + (i < half ? i : i - length % 2);
-      if (i == half && length % 2 == 1) row = 2 * half * std::ssize(chains) + c;
-      for (Index k = 0; k < std::ssize(variables); ++k) out(row, k) = chains[c](variables[k], i);
+  constexpr Index tile = 32;  // draws, whose cache lines arrive while those of the tile before are read
+  Index row = 0;
+  const auto copy = [&](const Eigen::Map<const Matrix<Scalar>>& chain, Index first, Index end) {
+    const Index stride = chain.rows();
+    for (Index count = 0; first < end; first += count, row += count) {
+      count = std::min(tile, end - first);
+      for (Index i = first + count; i < std::min(end, first + count + tile); ++i) {
+        prefetch(chain.data() + i * stride + variables.front());
+        prefetch(chain.data() + i * stride + variables.back());
+      }
+      for (Index k = 0; k < std::ssize(variables); ++k) {
+        const Scalar* from = chain.data() + first * stride + variables[k];
+        Wide* to = &out(row, k);
+        for (Index i = 0; i < count; ++i, from += stride) to[i] = *from;
+      }
     }
+  };
+  for (const auto& chain : chains) {
+    copy(chain, 0, length / 2);
+    copy(chain, length - length / 2, length);
   }
+  for (const auto& chain : chains) copy(chain, length / 2, length - length / 2);
 }
 
-/// The summaries of some variables over the first `length` > 0 draws of each chain.
+/// The summaries of some variables over the first `length` > 0 draws of each chain. Those that `give_up` cut off are
+/// NaN.
 template <Real Scalar>
 std::vector<VariableSummary> summarize(const ChainViews<Scalar>& chains, Index length, std::span<const Index> variables,
-                                       int threads) {
+                                       int threads, const GiveUp& give_up) {
   using Wide = std::common_type_t<Scalar, double>;
+  constexpr Index widest_alignment = 16;  // entries
   const Index count = std::ssize(variables);
   // A cache line of each draw, unless that would leave a thread without work.
   const Index block = std::clamp<Index>((count - 1) / thread_count(threads) + 1, 1, 8);
   const Index total = length * std::ssize(chains);
+  require(total <= Ranker<Wide>::most_values, "the diagnostics take at most 2^30 draws, got ", total);
   const Index workers = std::min<Index>(thread_count(threads), (count + block - 1) / block);
-  const std::vector<double> scores = normal_scores(std::max<Index>(1, length / 2 * 2 * std::ssize(chains)));
+  const NormalScores scores(length / 2 * 2 * std::ssize(chains));
   std::vector<VariableSummary> summaries(count);
-  parallel_for(workers, threads, [&](Index worker) {
+  std::atomic<Index> next = 0;
+  parallel_for(workers, threads, [&](Index /*worker*/) {
     Summarizer<Wide> summarizer(length, std::ssize(chains), scores);
-    Matrix<Wide> values(total, block);
-    // Sums depend on the alignment of their first term, so every variable is summarized from the same place.
-    Vector<Wide> aligned(total);
-    for (Index first = worker * block; first < count; first += workers * block) {
+    // Sums depend on the alignment of their first term, so every column has the same.
+    Matrix<Wide> values((total / widest_alignment + 1) * widest_alignment, block);
+    for (Index first = next.fetch_add(block); first < count && !give_up(); first = next.fetch_add(block)) {
       const Index size = std::min(block, count - first);
       gather_split(chains, length, variables.subspan(first, size), values);
-      for (Index k = 0; k < size; ++k) {
-        aligned = values.col(k);
-        summaries[first + k] = summarizer.summarize({aligned.data(), static_cast<std::size_t>(total)});
-      }
+      for (Index k = 0; k < size && !give_up(); ++k)
+        summaries[first + k] = summarizer.summarize({&values(0, k), static_cast<std::size_t>(total)}, give_up);
     }
   });
   return summaries;
 }
 
-template <Real Scalar>
-Diagnostics diagnose_first(const ChainViews<Scalar>& chains, Index length, int threads) {
-  std::vector<Index> variables(chains.front().rows());
-  std::iota(variables.begin(), variables.end(), Index{0});
-  Diagnostics result{.variables = length > 0 ? summarize(chains, length, variables, threads)
-                                             : std::vector<VariableSummary>(variables.size())};
-  for (const Index j : variables) {
+inline std::vector<Index> first_indices(Index count) {
+  std::vector<Index> indices(count);
+  std::iota(indices.begin(), indices.end(), Index{0});
+  return indices;
+}
+
+/// Adds the extremes to the summaries of all variables.
+inline Diagnostics diagnostics_of(std::vector<VariableSummary> variables) {
+  Diagnostics result{.variables = std::move(variables)};
+  for (Index j = 0; j < std::ssize(result.variables); ++j) {
     const VariableSummary& summary = result.variables[j];
     result.bulk_size = std::fmin(result.bulk_size, summary.bulk_size);
     result.tail_size = std::fmin(result.tail_size, summary.tail_size);
@@ -179,7 +210,10 @@ Diagnostics diagnose(const std::vector<Matrix<Scalar>>& chains, int threads = 1)
     detail::require_finite("a chain", chain);
     views.emplace_back(chain.data(), chain.rows(), chain.cols());
   }
-  return detail::diagnose_first(views, chains.front().cols(), threads);
+  const std::vector<Index> variables = detail::first_indices(chains.front().rows());
+  if (chains.front().cols() == 0) return {.variables = std::vector<VariableSummary>(variables.size())};
+  return detail::diagnostics_of(
+      detail::summarize(views, chains.front().cols(), variables, threads, [] { return false; }));
 }
 
 }  // namespace convexwalk

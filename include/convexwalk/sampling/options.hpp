@@ -1,6 +1,7 @@
 // What a caller asks of a sampling run.
 #pragma once
 
+#include <convexwalk/core/process_group.hpp>
 #include <convexwalk/core/progress.hpp>
 
 #include <cmath>
@@ -39,6 +40,9 @@ struct SampleOptions {
   /// Holds the draws in `Samples::joined`, one block of memory that another language can take over. It is fixed by the
   /// first run.
   bool join_chains = false;
+  /// Shares the chains out. Every process makes the same calls, and holds only its own chains, within `memory_limit`.
+  /// The group must outlive the run, and is fixed by the first.
+  ProcessGroup* processes = nullptr;
 
   /// Throws InvalidArgument, naming the field.
   void validate() const {

@@ -1,11 +1,13 @@
 // The driver of every sampling run: it warms the chains up, advances them in rounds on threads, thins, and stops at a
 // number of draws or an effective sample size. Its decisions depend on the draws alone, never on the clock, so one seed
-// gives one result on any number of threads or processes.
+// gives one result on any number of threads. Processes that share a run each drive their own chains, and decide alike
+// because they decide by merged summaries.
 #pragma once
 
-#include <convexwalk/sampling/chains/chain_group.hpp>
+#include <convexwalk/sampling/chains/chain_share.hpp>
 #include <convexwalk/sampling/samples.hpp>
 #include <convexwalk/sampling/statistics/draw_store.hpp>
+#include <convexwalk/sampling/statistics/examiner.hpp>
 
 #include <algorithm>
 #include <memory>
@@ -21,18 +23,24 @@ class Sampler {
  public:
   /// `seconds` went into the preparation of `source`, and count against the time limit.
   Sampler(detail::ChainSource<Scalar> source, SampleOptions options, double seconds = 0)
-      : source_(std::move(source)), options_(std::move(options)), seed_(options_.seed), spent_(seconds) {
+      : source_(std::move(source)),
+        options_(std::move(options)),
+        seed_(options_.seed),
+        processes_(options_.processes),
+        spent_(seconds) {
     options_.validate();
-    const Index chains = options_.chains > 0 ? options_.chains : source_.default_chains;
-    groups_.resize((chains + source_.group_size - 1) / source_.group_size);
+    share_ = detail::share_of_chains(source_, options_);
+    groups_.resize((share_.own + source_.group_size - 1) / source_.group_size);
     warm_.resize(groups_.size(), 0);
     thinning_ = std::max<Index>(1, options_.thinning);
     calibrated_ = options_.thinning > 0 || source_.dimension == 0;
     samples_.walk = source_.walk;
     samples_.dimension = source_.dimension;
-    samples_.draws.assign(chains, Matrix<Scalar>(source_.variables, 0));
+    samples_.draws.assign(share_.own, Matrix<Scalar>(source_.variables, 0));
     if (options_.join_chains) samples_.joined = std::make_shared<Matrix<Scalar>>(source_.variables, 0);
     samples_.seconds.preparation = seconds;
+    samples_.first_chain = share_.first;
+    samples_.all_chains = share_.all;
   }
 
   /// Runs to the goal or to a limit. A `sink` receives every draw of the result once. In a run that asks for `draws` it
@@ -55,7 +63,14 @@ class Sampler {
   /// The result so far. The next `run` or `resume` changes it.
   const Samples<Scalar>& samples() const { return samples_; }
 
+  /// A run by effective size may still thin its draws, so a sink gets them only at the end. Until then `checkpoint`
+  /// gets all the draws so far of each chain, after the first round, and then at most once a second and a tenth of the
+  /// time.
+  void save_with(DrawSink<Scalar> checkpoint) { checkpoint_ = std::move(checkpoint); }
+
  private:
+  /// Nanoseconds to hold and diagnose one variable of a draw, on the scale of ChainSource::step_cost.
+  static constexpr double value_cost = 14;
   /// A run by effective size holds at most this many draws for each effective one. Halving then loses a few percent.
   static constexpr double draws_per_effective = 6;
   static constexpr Index shortest_chain = 16;
@@ -63,30 +78,45 @@ class Sampler {
   static constexpr Index mixing_chain = 128;
   static constexpr double mixing_draws = 640;
 
-  Index chains() const { return std::ssize(samples_.draws); }
-  Index per_chain(double total) const {
-    return static_cast<Index>(std::ceil(std::min(total / static_cast<double>(chains()), 1e18)));
+  Index chains() const { return share_.own; }
+  static Index divided(double total, Index chains) {
+    return static_cast<Index>(std::ceil(std::min(total / static_cast<double>(chains), 1e18)));
   }
+  Index per_chain(double total) const { return divided(total, share_.all); }
+  double held() const { return static_cast<double>(store_.length() * share_.all); }
   double goal() const { return options_.effective_size > 0 ? options_.effective_size : 1000; }
 
   /// The draws of each chain that fit in `bytes`.
   Index fitting(double bytes) const {
-    return per_chain(bytes / static_cast<double>(sizeof(Scalar) * std::max<Index>(1, source_.variables)));
+    return divided(bytes / static_cast<double>(sizeof(Scalar) * std::max<Index>(1, source_.variables)), share_.most);
   }
 
   void check_memory(bool has_sink) const {
     const Index room = fitting(options_.memory_limit);
     if (options_.draws > 0) {
       detail::require(has_sink || per_chain(static_cast<double>(options_.draws)) <= room, options_.draws,
-                      " draws do not fit in memory_limit: raise it, or pass them to a sink");
+                      " draws do not fit in memory_limit: raise it, or in C++ pass them to a sink");
     } else {
       detail::require(per_chain(2 * goal()) <= room, "the draws for an effective size of ", goal(),
                       " do not fit in memory_limit: raise it, or ask for a number of draws");
     }
   }
 
+  void require_same_run() const {
+    if (processes_ == nullptr) return;
+    processes_->require_same(
+        "body, walk or options",
+        detail::message(std::hexfloat, source_.walk, ' ', source_.variables, ' ', source_.dimension, ' ',
+                        source_.group_size, ' ', source_.step_cost, ' ', share_.all, ' ', seed_, ' ',
+                        options_.iteration_limit, ' ', options_.draws, ' ', options_.effective_size, ' ',
+                        options_.thinning, ' ', options_.diagnostics, ' ', options_.memory_limit));
+  }
+
   Status drive(detail::Watch& watch, const DrawSink<Scalar>& sink) {
-    if (!warm_up(watch)) return watch.reason();
+    source_.stop = detail::common_stop(processes_, source_.stop);
+    if (source_.stop) return *source_.stop;
+    require_same_run();
+    if (const std::optional<Status> stop = warm_up(watch)) return *stop;
     if (options_.draws == 0) {
       calibrated_ = true;
       return reach_size(goal(), Index{1} << 16U, true, watch);
@@ -106,14 +136,16 @@ class Sampler {
     return Status::converged;
   }
 
-  bool warm_up(detail::Watch& watch) {
+  std::optional<Status> warm_up(detail::Watch& watch) {
     const detail::Monitor clock;
     detail::parallel_for(std::ssize(groups_), options_.threads, [&](Index g) {
-      if (!groups_[g]) groups_[g] = source_.start(g * source_.group_size, group_chains(g), seed_);
+      if (!groups_[g]) groups_[g] = source_.start(share_.first + g * source_.group_size, group_chains(g), seed_);
       if (warm_[g] == 0) warm_[g] = groups_[g]->warm_up(watch) ? 1 : 0;
     });
+    const bool is_warm = std::ranges::count(warm_, 0) == 0;
+    const auto stop = detail::common_stop(processes_, is_warm ? std::nullopt : std::optional(watch.reason()));
     samples_.seconds.warm_up += clock.seconds();
-    return std::ranges::count(warm_, 0) == 0;
+    return stop;
   }
 
   Index group_chains(Index g) const { return std::min(source_.group_size, chains() - g * source_.group_size); }
@@ -123,7 +155,7 @@ class Sampler {
     calibrated_ = true;
     const Status status = reach_size(50, 64, false, watch);
     if (lost_ || (status != Status::converged && status != Status::stalled)) return status;
-    const double time = static_cast<double>(store_.length() * chains() * thinning_) / samples_.diagnostics.bulk_size;
+    const double time = held() * static_cast<double>(thinning_) / samples_.diagnostics.bulk_size;
     thinning_ = time > 2 ? std::llround(time / 2) : 1;
     store_.clear();
     made_ = 0;
@@ -145,17 +177,20 @@ class Sampler {
         const double growth = static_cast<double>(store_.length()) / static_cast<double>(std::max<Index>(1, before));
         if (share > 0 && options_.draws == 0) watch.progress.fraction = std::min(0.99, share * growth);
         if (const std::optional<Status> stop = round(checkpoint - store_.length(), watch, {})) return *stop;
+        if (options_.draws == 0) save();
       }
       const auto length = static_cast<double>(store_.length());
-      share = std::min(length / static_cast<double>(least), smallest_size(size, store_.length() >= least) / size);
+      share =
+          std::min(length / static_cast<double>(least), smallest_size(size, store_.length() >= least, watch) / size);
+      if (examiner_->gave_up()) return Status::interrupted;
       if (share >= 1) {
         if (!must_mix || source_.dimension == 0 || samples_.diagnostics.mixed()) return Status::converged;
         share = unmixed_share;
         room = std::max(room, std::min(fits, std::max(mixing_chain, per_chain(mixing_draws))));
       }
       // Aim a little past the forecast, since each check costs time.
-      const double factor = std::clamp(1.03 / share, 1.06, 2.0);
-      if (length * 1.06 > static_cast<double>(room)) {
+      const double factor = std::clamp((1.03 + surplus(size)) / share, 1.06, 2.0);
+      if (length * 1.06 > static_cast<double>(room) || (thinning_ < most_thinning && thinning_pays(share, size))) {
         if (thinning_ >= most_thinning || suspects_.empty()) return Status::stalled;
         store_.drop_alternate(samples_);
         thinning_ *= 2;
@@ -167,23 +202,46 @@ class Sampler {
     }
   }
 
+  /// Whether twice the steps between draws would reach the rest of the goal for clearly less, because steps are cheaper
+  /// than diagnostics. For an autoregression that turns the autocorrelation time t into (t + 1 / t) / 2.
+  bool thinning_pays(double share, double size) const {
+    constexpr double enough_draws = 2000;  // to tell that time within a sixth
+    if (options_.thinning > 0 || held() < enough_draws || share > 0.25 || !(share > 0)) return false;
+    const double time = held() / (share * size);
+    const double walking = static_cast<double>(thinning_) * source_.step_cost;
+    return (time + 1 / time) / 2 * (2 * walking + draw_cost()) < 0.9 * time * (walking + draw_cost());
+  }
+
+  double draw_cost() const { return value_cost * static_cast<double>(source_.variables); }
+
+  /// Where a full check costs more than the walk, a run aims past its goal by this share as well. That is about two
+  /// standard errors of a size, so the check seldom fails and has to be repeated.
+  double surplus(double size) const {
+    return source_.step_cost < draw_cost() ? std::min(0.25, 7 / std::sqrt(size)) : 0;
+  }
+
+  void save() {
+    if (!checkpoint_ || clock_.seconds() < next_save_) return;
+    const double start = clock_.seconds();
+    for (Index c = 0; c < chains(); ++c)
+      checkpoint_(share_.first + c, store_.chain(samples_, c).leftCols(store_.length()));
+    next_save_ = start + std::max(1.0, 10 * (clock_.seconds() - start));
+  }
+
   /// Ranks hide long stays in a far tail, which spoil a mean.
   static double size_of(const VariableSummary& summary) { return std::fmin(summary.bulk_size, summary.mean_size); }
 
   /// The smallest size. Until the run `may_end` and the slowest variables of the last full check reach `size`,
   /// they alone are looked at.
-  double smallest_size(double size, bool may_end) {
+  double smallest_size(double size, bool may_end, const detail::Watch& watch) {
     if (source_.dimension == 0) return infinity<>;
     if (!suspects_.empty()) {
-      const detail::Monitor clock;
       double smallest = infinity<>;
-      for (const VariableSummary& summary :
-           detail::summarize(store_.views(samples_), store_.length(), suspects_, options_.threads))
+      for (const VariableSummary& summary : summarize(suspects_, watch))
         smallest = std::fmin(smallest, size_of(summary));
-      samples_.seconds.diagnostics += clock.seconds();
       if (smallest < size || !may_end) return smallest;
     }
-    diagnose_all();
+    diagnose_all(watch);
     const std::vector<VariableSummary>& variables = samples_.diagnostics.variables;
     suspects_.clear();
     for (Index j = 0; j < std::ssize(variables); ++j) {
@@ -194,12 +252,32 @@ class Sampler {
     return suspects_.empty() ? 0 : size_of(variables[suspects_.front()]);
   }
 
-  void diagnose_all() {
-    if (std::exchange(diagnosed_at_, steps_) == steps_) return;
+  std::vector<VariableSummary> summarize(std::span<const Index> variables, const detail::Watch& watch) {
     const detail::Monitor clock;
-    samples_.diagnostics = detail::diagnose_first(store_.views(samples_), store_.length(), options_.threads);
+    std::vector<VariableSummary> summaries = examiner_->summarize(store_.views(samples_), variables, processes_,
+                                                                  share_.all, options_.threads, watch.progress);
     samples_.seconds.diagnostics += clock.seconds();
+    return summaries;
   }
+
+  void diagnose_all(const detail::Watch& watch) {
+    if (std::exchange(diagnosed_at_, steps_) == steps_) return;
+    std::vector<VariableSummary> summaries = summarize(detail::first_indices(source_.variables), watch);
+    // The extremes over a part of the variables would flatter the run.
+    samples_.diagnostics = examiner_->gave_up() ? Diagnostics{.variables = std::move(summaries)}
+                                                : detail::diagnostics_of(std::move(summaries));
+  }
+
+  /// Of a round, on the process that came least far.
+  struct Reach {
+    Index made = 0;
+    Status reason = Status::interrupted;
+    bool lost = false;
+
+    Reach& operator+=(const Reach& other) {
+      return *this = {std::min(made, other.made), other.made < made ? other.reason : reason, lost || other.lost};
+    }
+  };
 
   /// Up to `most` more draws on every chain. Rounds grow with the run, so that a stop loses little of it and starting
   /// threads costs little.
@@ -219,29 +297,35 @@ class Sampler {
         store_.place(samples_, g * source_.group_size + c, out.middleCols(c * count, drawn[g]));
       }
     });
-    const Index made = std::ranges::min(drawn);
+    Reach reach{std::ranges::min(drawn), watch.reason(), lost_};
     // A NaN or an infinity stays in a chain, so its last draw shows it.
-    for (Index c = 0; c < chains() && made > 0; ++c) lost_ = lost_ || !block_.col(c * count + made - 1).allFinite();
+    for (Index c = 0; c < chains() && reach.made > 0; ++c)
+      reach.lost = reach.lost || !block_.col(c * count + reach.made - 1).allFinite();
+    detail::sum_each(processes_, std::span(&reach, 1));
+    const Index made = reach.made;
+    lost_ = reach.lost;
     if (lost_) return Status::stalled;
     store_.take(made);
     made_ += made;
     steps_ += made * thinning_;
     samples_.seconds.walk += clock.seconds();
     if (sink && made > 0) {
-      for (Index c = 0; c < chains(); ++c) sink(c, block_.middleCols(c * count, made));
+      for (Index c = 0; c < chains(); ++c) sink(share_.first + c, block_.middleCols(c * count, made));
       sent_ = store_.length();
     }
-    return made < count ? std::optional(watch.reason()) : std::nullopt;
+    return made < count ? std::optional(reach.reason) : std::nullopt;
   }
 
   /// Passes on the held draws that no sink has seen.
   void flush(const DrawSink<Scalar>& sink) {
     for (Index c = 0; c < chains() && sent_ < store_.length(); ++c)
-      sink(c, store_.chain(samples_, c).middleCols(sent_, store_.length() - sent_));
+      sink(share_.first + c, store_.chain(samples_, c).middleCols(sent_, store_.length() - sent_));
     sent_ = store_.length();
   }
 
   std::string reason_for(Status status) const {
+    if (examiner_->gave_up())
+      return "The run was interrupted before its diagnostics were complete; start it again to let it finish.";
     if (status != Status::stalled) return std::string(detail::usual_reason(status));
     if (source_.stop) return std::string(detail::unprepared_reason);
     if (lost_) return "A chain left the range of the floating-point numbers; bound or rescale the variables.";
@@ -252,20 +336,22 @@ class Sampler {
                            std::floor(samples_.diagnostics.bulk_size), "; try another walk.");
   }
 
-  void finish(Status status) {
+  void finish(Status status, const detail::Watch& watch) {
     store_.trim(samples_);
     block_.resize(0, 0);
     if (options_.diagnostics || options_.draws == 0) {
-      diagnose_all();
+      diagnose_all(watch);
     } else {
       samples_.diagnostics = {};
       diagnosed_at_ = -1;
     }
-    samples_.status = status;
+    if (examiner_->gave_up()) diagnosed_at_ = -1;
+    samples_.status = examiner_->gave_up() ? Status::interrupted : status;
     samples_.reason = reason_for(status);
     samples_.thinning = thinning_ * store_.stride();
     samples_.work = {};
     for (const auto& group : groups_) samples_.work += group ? group->work() : Work{};
+    detail::sum_each(processes_, std::span(&samples_.work, 1));
     const SampleTimes& seconds = samples_.seconds;
     samples_.work.iterations = steps_;
     samples_.work.seconds = seconds.preparation + seconds.warm_up + seconds.walk + seconds.diagnostics;
@@ -274,7 +360,13 @@ class Sampler {
   detail::ChainSource<Scalar> source_;
   SampleOptions options_;
   std::uint64_t seed_;
+  ProcessGroup* processes_;
   double spent_;
+  detail::ChainShare share_;
+  detail::Examiner* examiner_ = nullptr;  ///< of the call of `run` that is under way
+  DrawSink<Scalar> checkpoint_;
+  detail::Monitor clock_;
+  double next_save_ = 0;
   std::vector<std::unique_ptr<detail::ChainGroup<Scalar>>> groups_;
   std::vector<char> warm_;
   Samples<Scalar> samples_;
@@ -293,18 +385,24 @@ class Sampler {
 template <Real Scalar>
 const Samples<Scalar>& Sampler<Scalar>::run(const DrawSink<Scalar>& sink) & {
   const double earlier = std::exchange(spent_, 0);
+  const auto report = [this, earlier](Progress progress) {
+    progress.seconds += earlier;
+    return !options_.progress || options_.progress(progress);
+  };
+  detail::Examiner examiner(report, source_.mirrored ? infinity<> : detail::Examiner::usual_grace);
+  examiner_ = &examiner;
   const detail::Monitor monitor(std::max(0.0, options_.time_limit - earlier), options_.iteration_limit,
-                                [this, earlier](Progress progress) {
-                                  progress.seconds += earlier;
-                                  return !options_.progress || options_.progress(progress);
-                                });
+                                examiner.callback());
   detail::Watch watch(monitor);
-  check_memory(static_cast<bool>(sink));
-  const bool streams = sink && options_.draws > 0;
-  if (streams) flush(sink);
-  const Status status = source_.stop ? *source_.stop : drive(watch, sink);
-  if (sink) flush(sink);
-  finish(status);
+  detail::together(processes_, [&] {
+    check_memory(static_cast<bool>(sink));
+    const bool streams = sink && options_.draws > 0;
+    if (streams) flush(sink);
+    const Status status = drive(watch, sink);
+    if (sink) flush(sink);
+    finish(status, watch);
+  });
+  examiner_ = nullptr;
   return samples_;
 }
 

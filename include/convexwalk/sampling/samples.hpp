@@ -38,6 +38,9 @@ struct Samples {
   /// later run does not change a matrix that the caller still shares.
   std::shared_ptr<Matrix<Scalar>> joined{};
 
+  Index first_chain = 0;  ///< with `processes`, `draws` has this process's chains, which are numbered from here
+  Index all_chains = 0;   ///< those of all processes, which `diagnostics` and `work` are about
+
   /// The number of draws over all chains.
   Index size() const {
     if (joined) return joined->cols();
@@ -60,6 +63,7 @@ struct Samples {
 };
 
 /// Receives the next draws of one chain, on the caller's thread. The chains take turns with blocks of equal length.
+/// With `processes`, a chain has its number in the whole run.
 template <Real Scalar = double>
 using DrawSink = std::function<void(Index chain, const Eigen::Ref<const Matrix<Scalar>>& draws)>;
 

@@ -4,6 +4,7 @@
 // masses is exp(-c) E_low s(c - D) / E_high s(D - c). The terms are bounded, and each draw serves both of its stage's
 // bridges. The pilot has fixed the stages and each c, and the means come from fresh draws. Stages are independent, so
 // their variances add, and each round gives draws to those where they lower the sum most for their cost.
+// Processes that share a run have independent chains at every stage, and merge their means and variances.
 #pragma once
 
 #include <convexwalk/volume/results.hpp>
@@ -35,7 +36,8 @@ class Estimator {
         watch_(monitor),
         pilot_(schedule.stages.size()),
         fresh_(schedule.stages.size()),
-        work_(schedule.stages.size()) {
+        work_(schedule.stages.size()),
+        pooled_(schedule.stages.size()) {
     for (Index k = 0; k < count(); ++k) {
       Tally::Draw draw = Tally::Draw::Zero();
       for (Index i = 0; i < stage(k).excess.rows(); ++i) {
@@ -54,7 +56,8 @@ class Estimator {
         return Status::stalled;
       const std::vector<Index> draws = next_round(needed, result);
       if (std::ranges::max(draws) == 0) return is_done(result) ? Status::converged : Status::iteration_limit;
-      if (!proceed(0)) return watch_.reason();
+      const std::optional<Status> own = proceed(0) ? std::nullopt : std::optional(watch_.reason());
+      if (const std::optional<Status> stop = common_stop(options_->processes, own)) return *stop;
       run_round(draws, round);
     }
   }
@@ -69,6 +72,15 @@ class Estimator {
   static constexpr std::uint64_t most_rounds = 400;
   static constexpr std::uint64_t first_stream = std::uint64_t{1} << 40U;
 
+  /// Of a stage, over all processes.
+  struct Pooled {
+    Index length = 0;  ///< of the shortest fresh chains
+    Tally::Values mean = Tally::Values::Zero();
+    double variance = 0;  ///< that the stage adds to the logarithm
+  };
+
+  Index processes() const { return options_->processes != nullptr ? options_->processes->size() : 1; }
+  Index rank() const { return options_->processes != nullptr ? options_->processes->rank() : 0; }
   Index count() const { return std::ssize(*stages_); }
   Stage<Scalar>& stage(Index k) const { return (*stages_)[k]; }
 
@@ -76,7 +88,31 @@ class Estimator {
   Index least_length(Index k) const { return 2 * pilot_[k].length(); }
 
   /// Only a run that was stopped early falls back on the pilot's draws.
-  const Tally& tally(Index k) const { return fresh_[k].length() >= pilot_[k].length() ? fresh_[k] : pilot_[k]; }
+  bool is_fresh(Index k) const { return pooled_[k].length >= pilot_[k].length(); }
+  const Tally& tally(Index k) const { return is_fresh(k) ? fresh_[k] : pilot_[k]; }
+
+  /// Fills `pooled_`, and returns the variance of the function's mean. All processes have the same pilot, so only the
+  /// variances of fresh draws fall with their number.
+  double pool() {
+    ProcessGroup* group = options_->processes;
+    const auto size = static_cast<double>(processes());
+    std::vector<Index> lengths(count());
+    for (Index k = 0; k < count(); ++k) lengths[k] = fresh_[k].length();
+    merge_each(group, std::span(lengths), [](Index& own, Index other) { own = std::min(own, other); });
+    Matrix<> means(Tally::channels, count());
+    for (Index k = 0; k < count(); ++k) {
+      pooled_[k].length = lengths[k];
+      means.col(k) = tally(k).mean() / size;
+    }
+    sum_each(group, std::span(means.data(), means.size()));
+    std::vector<double> variances(count() + 1, 0.0);
+    for (Index k = 0; k < count(); ++k)
+      variances[k] = tally(k).variance({1 / means(up, k), -1 / means(down, k), 0, 0}) / size / (is_fresh(k) ? size : 1);
+    if (path_->observable) variances.back() = tally(count() - 1).variance(Tally::Values::Unit(value)) / size / size;
+    sum_each(group, std::span(variances));
+    for (Index k = 0; k < count(); ++k) pooled_[k] = {lengths[k], means.col(k), variances[k]};
+    return variances.back();
+  }
 
   Eigen::Vector2d bridges(Index k, double excess) const {
     const auto lead = [&](Index low) { return stage(low).rise - (stage(low + 1).weight - stage(low).weight) * excess; };
@@ -85,13 +121,13 @@ class Estimator {
 
   double mean_goal() const {
     if (options_->mean_error > 0) return options_->mean_error;
-    const Tally::Values mean = fresh_.back().mean();
+    const Tally::Values& mean = pooled_.back().mean;
     return options_->error * std::sqrt(std::max(0.0, mean(square) - mean(value) * mean(value)));
   }
 
   bool is_done(const Integral& result) const {
     for (Index k = 0; k < count(); ++k) {
-      if (fresh_[k].length() < least_length(k)) return false;
+      if (pooled_[k].length < least_length(k)) return false;
     }
     return result.standard_error <= options_->error && !(result.mean_error > mean_goal());
   }
@@ -103,26 +139,27 @@ class Estimator {
     double variance = 0;
     double effort = 0;
     std::vector<double> needed(count());
+    const double mean_variance = pool();
     result.work = {};
     for (Index k = 0; k < count(); ++k) {
-      const Tally::Values mean = tally(k).mean();
-      const double part = tally(k).variance({1 / mean(up), -1 / mean(down), 0, 0});
+      const auto& [length, mean, part] = pooled_[k];
       logarithm += std::log(mean(up) / mean(down)) - stage(k).rise;
       variance += part;
-      needed[k] = std::sqrt(part * static_cast<double>(tally(k).length()) / stage(k).cost);
+      needed[k] = std::sqrt(part * static_cast<double>(is_fresh(k) ? length : pilot_[k].length()) / stage(k).cost);
       effort += needed[k] * stage(k).cost;
       result.work += work_[k];
-      result.work.iterations += fresh_[k].length();
     }
+    sum_each(options_->processes, std::span(&result.work, 1));
+    for (const Pooled& pooled : pooled_) result.work.iterations += pooled.length;
     for (double& length : needed) length *= safety * effort / (options_->error * options_->error);
     result.log_mass = logarithm;
     result.standard_error = std::sqrt(variance);
     result.history.push_back({monitor_->seconds(), logarithm, result.standard_error});
-    if (const Tally& last = fresh_.back(); path_->observable && last.length() >= pilot_.back().length()) {
-      result.mean = shift_ + last.mean()(value);
-      result.mean_error = std::sqrt(last.variance(Tally::Values::Unit(value)));
+    if (path_->observable && is_fresh(count() - 1)) {
+      result.mean = shift_ + pooled_.back().mean(value);
+      result.mean_error = std::sqrt(mean_variance);
       const double shortfall = std::pow(result.mean_error / mean_goal(), 2);
-      needed.back() = std::fmax(needed.back(), safety * shortfall * static_cast<double>(last.length()));
+      needed.back() = std::fmax(needed.back(), safety * shortfall * static_cast<double>(pooled_.back().length));
     }
     return needed;
   }
@@ -134,7 +171,7 @@ class Estimator {
     forecast_ = 0;
     double steps = 0;
     for (Index k = 0; k < count(); ++k) {
-      const auto length = static_cast<double>(fresh_[k].length());
+      const auto length = static_cast<double>(pooled_[k].length);
       const auto least = static_cast<double>(least_length(k));
       const double goal = std::max(least, std::min(needed[k], most_growth * length));
       if (goal > length) draws[k] = static_cast<Index>(std::ceil(std::max(goal - length, length / 32)));
@@ -184,7 +221,7 @@ class Estimator {
   /// Chains are started anew in each round, so that only the stages that are running hold their tables.
   void extend(Index k, Index draws, std::uint64_t round) {
     if (draws == 0 || watch_.stop()) return;
-    const std::uint64_t stream = first_stream + (round * count() + k) * Tally::chains;
+    const std::uint64_t stream = first_stream + ((round * processes() + rank()) * count() + k) * Tally::chains;
     if (k == 0) return count_normal_draws(draws, Random(options_->seed, stream));
     const auto weight = static_cast<Scalar>(stage(k).weight);
     const ChainMaker<Scalar> make = path_->chains((1 - weight) * stiffness_, weight);
@@ -194,6 +231,8 @@ class Estimator {
     for (Index c = 0; c < Tally::chains; ++c) {
       chains[c] = make(stage(k).points.col(c), Random(options_->seed, stream + c));
       for (Index i = 0; i < path_->tuning && !watch_.stop(); ++i) chains[c]->tune(i);
+      // Every process has the pilot's points, and must forget them for its draws to be independent of the others'.
+      for (Index i = 0; rank() > 0 && round == 0 && i < pilot_[k].length() && !watch_.stop(); ++i) chains[c]->step();
     }
     Tally::Draw draw = Tally::Draw::Zero();
     for (Index i = 0; i < draws && proceed(stage(k).cost); ++i) {
@@ -238,11 +277,30 @@ class Estimator {
   std::vector<Tally> pilot_;
   std::vector<Tally> fresh_;
   std::vector<Work> work_;
+  std::vector<Pooled> pooled_;
   std::thread::id caller_ = std::this_thread::get_id();
   std::atomic<std::int64_t> spent_ = 0;
   double forecast_ = 1;  ///< of the cost of the whole run
   double shift_ = 0;     ///< a typical value of the function, so that its variance does not cancel
 };
+
+template <Real Scalar>
+Status run_stages(const Path<Scalar>& path, const VolumeOptions& options, const Monitor& monitor, Integral& result) {
+  // The pilot that rounded the body has used the same streams of the seed itself.
+  const SampleOptions pilot_options{.seed = options.seed + 0x5851f42d4c957f2d, .threads = options.threads};
+  Schedule<Scalar> schedule(path, pilot_options, monitor);
+  const std::optional<Status> stop = common_stop(options.processes, schedule.run());
+  result.stages = std::ssize(schedule.stages);
+  if (stop) return *stop;
+  if (options.processes != nullptr) {
+    std::string run = message(std::hexfloat, options.seed, ' ', options.error, ' ', options.mean_error, ' ',
+                              options.iteration_limit, ' ', path.log_factor, ' ', schedule.stiffness);
+    for (const Stage<Scalar>& stage : schedule.stages)
+      run += message(std::hexfloat, ' ', stage.weight, ' ', stage.rise, ' ', stage.cost);
+    options.processes->require_same("body, options or pilot run", run);
+  }
+  return Estimator<Scalar>(path, schedule, options, monitor).run(result);
+}
 
 /// All of a run after its preparation. It depends on the scalar type alone, so it is compiled once.
 template <Real Scalar>
@@ -251,8 +309,8 @@ Integral estimate_mass(const Path<Scalar>& path, const VolumeOptions& options, c
   result.walk = path.walk;
   result.dimension = path.dimension;
   std::string_view stall = unprepared_reason;
-  if (path.stop) {
-    result.status = *path.stop;
+  if (const std::optional<Status> stop = common_stop(options.processes, path.stop)) {
+    result.status = *stop;
   } else if (path.dimension == 0) {
     result.status = Status::converged;
     result.log_mass = path.log_factor;
@@ -260,12 +318,7 @@ Integral estimate_mass(const Path<Scalar>& path, const VolumeOptions& options, c
     if (path.observable) std::tie(result.mean, result.mean_error) = std::pair(path.observable({}), 0.0);
   } else {
     stall = "The chains do not mix between the normal law and the target; try another walk, or rescale the variables.";
-    // The pilot that rounded the body has used the same streams of the seed itself.
-    const SampleOptions pilot_options{.seed = options.seed + 0x5851f42d4c957f2d, .threads = options.threads};
-    Schedule<Scalar> schedule(path, pilot_options, monitor);
-    const std::optional<Status> stop = schedule.run();
-    result.stages = std::ssize(schedule.stages);
-    result.status = stop ? *stop : Estimator<Scalar>(path, schedule, options, monitor).run(result);
+    together(options.processes, [&] { result.status = run_stages(path, options, monitor, result); });
   }
   result.reason = result.status == Status::stalled ? stall : usual_reason(result.status);
   result.work.seconds = monitor.seconds();

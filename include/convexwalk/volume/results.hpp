@@ -1,6 +1,7 @@
 // What a caller asks of `volume` and `integrate`, and what they return.
 #pragma once
 
+#include <convexwalk/core/process_group.hpp>
 #include <convexwalk/core/progress.hpp>
 
 #include <cmath>
@@ -21,6 +22,9 @@ struct VolumeOptions {
   ProgressCallback progress{};                                              ///< its `objective` is the logarithm so far
   Vector<> start{};       ///< a point strictly inside, for a body that cannot find one
   double mean_error = 0;  ///< the standard error of a function's mean; 0 is `error` times its standard deviation
+  /// Shares the draws out: each process runs chains of its own at every stage. All make the same call, and get the same
+  /// result, which depends on their number.
+  ProcessGroup* processes = nullptr;
 
   /// Throws InvalidArgument, naming the field.
   void validate() const {

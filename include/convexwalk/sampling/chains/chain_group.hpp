@@ -47,6 +47,11 @@ struct ChainSource {
   /// The chains first, ..., first + count - 1, where chain c takes Random(seed, c). Called on any thread. The function
   /// and the groups own all that they refer to, so they may outlive the body.
   std::function<std::unique_ptr<ChainGroup<Scalar>>(Index first, Index count, std::uint64_t seed)> start{};
+
+  /// Nanoseconds for a step of one chain, by a count of operations, where that is little beside diagnosing a draw.
+  double step_cost = infinity<>;
+  /// Other processes run the same driver on the same draws, so it must not stop but through the chains.
+  bool mirrored = false;
 };
 
 /// A walk joins `sample` through an overload, in this namespace, of

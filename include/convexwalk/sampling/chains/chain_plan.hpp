@@ -9,8 +9,21 @@
 #include <memory>
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace convexwalk::detail {
+
+template <Real Scalar>
+class DrawMap;
+
+/// What a group of chains starts from.
+template <Real Scalar>
+struct GroupStart {
+  Matrix<Scalar> points;  ///< one chain a column
+  std::vector<Random> streams;
+  std::shared_ptr<const DrawMap<Scalar>> map;
+  Index warm_up = 0;
+};
 
 /// A walk that is ready to start.
 template <Real Scalar>
@@ -20,6 +33,11 @@ struct ChainPlan {
   ChainMaker<Scalar> make{};
   Matrix<Scalar> starts{};  ///< in the frame; the chains take the columns in turn
   Index warm_up = 0;        ///< steps
+
+  /// A run prefers it to `make`. It moves up to `group_size` chains at once.
+  std::function<std::unique_ptr<ChainGroup<Scalar>>(GroupStart<Scalar>)> make_group{};
+  Index group_size = 1;
+  double step_cost = infinity<>;  ///< see ChainSource
 };
 
 /// A frame followed by a map, by whichever way takes fewer operations. A variable with an empty row in the map is
@@ -124,12 +142,23 @@ class MappedChain final : public ChainGroup<Scalar> {
 
 template <Real Scalar>
 ChainSource<Scalar> planned_source(ChainPlan<Scalar> plan, const AffineMap<Scalar>& map) {
-  auto start = [draws = std::make_shared<const DrawMap<Scalar>>(plan.frame, map), make = std::move(plan.make),
-                starts = std::move(plan.starts), warm_up = plan.warm_up](Index chain, Index, std::uint64_t seed) {
-    return std::make_unique<MappedChain<Scalar>>(make(starts.col(chain % starts.cols()), Random(seed, chain)), draws,
-                                                 warm_up);
+  ChainSource<Scalar> source{.walk = plan.walk,
+                             .variables = map.origin.size(),
+                             .dimension = map.dimension(),
+                             .group_size = plan.group_size,
+                             .step_cost = plan.step_cost};
+  const auto draws = std::make_shared<const DrawMap<Scalar>>(std::exchange(plan.frame, {}), map);
+  source.start = [draws, held = std::move(plan)](Index first, Index count,
+                                                 std::uint64_t seed) -> std::unique_ptr<ChainGroup<Scalar>> {
+    GroupStart<Scalar> start{Matrix<Scalar>(held.starts.rows(), count), {}, draws, held.warm_up};
+    for (Index c = 0; c < count; ++c) {
+      start.points.col(c) = held.starts.col((first + c) % held.starts.cols());
+      start.streams.emplace_back(seed, first + c);
+    }
+    if (held.make_group) return held.make_group(std::move(start));
+    return std::make_unique<MappedChain<Scalar>>(held.make(start.points.col(0), start.streams[0]), draws, held.warm_up);
   };
-  return {.walk = plan.walk, .variables = map.origin.size(), .dimension = map.dimension(), .start = std::move(start)};
+  return source;
 }
 
 /// The only chain of a set that is one point.

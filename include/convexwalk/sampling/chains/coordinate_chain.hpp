@@ -12,6 +12,9 @@
 
 namespace convexwalk::detail {
 
+/// Rounding errors part the slacks from the point, slowly, so they are found anew this often.
+inline constexpr int sweeps_between_slacks = 64;
+
 /// Every facet takes part in every update.
 template <Real Scalar>
 class DenseColumns {
@@ -65,32 +68,48 @@ class SparseColumns {
     }
   }
 
-  void find_slack(const Vector<Scalar>& point, Vector<Scalar>& slack) const {
-    slack = b_;
+  /// Chains side by side, one a row.
+  template <int width>
+  using Side = Eigen::Array<Scalar, width, Eigen::Dynamic>;
+
+  /// Nanoseconds for a sweep of one of four chains.
+  double sweep_cost() const {
+    return static_cast<double>(columns_.size()) + 1.2 * static_cast<double>(entries_.size());
+  }
+
+  template <int width>
+  void find_slack(const Side<width>& points, Side<width>& slack) const {
+    slack.resize(width, b_.size());
+    for (Index i = 0; i < b_.size(); ++i) slack.col(i).setConstant(b_(i));
     for (std::size_t j = 0, k = 0; j < columns_.size(); ++j) {
-      for (; k < columns_[j].end; ++k) slack(entries_[k].row) -= point.data()[j] * entries_[k].value;
+      for (; k < columns_[j].end; ++k) slack.col(entries_[k].row) -= points.col(j) * entries_[k].value;
     }
   }
 
-  void sweep(Vector<Scalar>& point, Vector<Scalar>& slack, Random& random) const {
-    Random local = random;  // stays in registers
-    Scalar* x = point.data();
+  /// Each coordinate goes to its share of the way along its chord.
+  template <int width>
+  void sweep(Side<width>& points, Side<width>& slack, const Side<width>& shares) const {
+    using Pack = Eigen::Array<Scalar, width, 1>;
+    const auto at = [](auto* data, Index k) { return Pack::Map(data + k * width); };
+    Scalar* const x = points.data();
+    Scalar* const slacks = slack.data();
+    const Scalar* const uniforms = shares.data();
+    const Entry* const entries = entries_.data();
     std::size_t first = 0;
-    for (const Column& column : columns_) {
-      Scalar lower = column.range.lower - *x;
-      Scalar upper = column.range.upper - *x;
+    Index j = 0;
+    for (const Column column : columns_) {
+      Pack lower = column.range.lower - at(x, j);
+      Pack upper = column.range.upper - at(x, j);
       std::size_t k = first;
       CONVEXWALK_SHORT_LOOP
-      for (; k < column.negatives; ++k) upper = std::min(upper, slack(entries_[k].row) * entries_[k].inverse);
+      for (; k < column.negatives; ++k) upper = upper.min(at(slacks, entries[k].row) * entries[k].inverse);
       CONVEXWALK_SHORT_LOOP
-      for (; k < column.end; ++k) lower = std::max(lower, slack(entries_[k].row) * entries_[k].inverse);
-      const auto share = static_cast<Scalar>(local.uniform());
-      const Scalar length = share * upper + (1 - share) * lower;
-      *x++ += length;
+      for (; k < column.end; ++k) lower = lower.max(at(slacks, entries[k].row) * entries[k].inverse);
+      const Pack length = at(uniforms, j) * upper + (1 - at(uniforms, j)) * lower;
+      at(x, j++) += length;
       CONVEXWALK_SHORT_LOOP
-      for (; first < column.end; ++first) slack(entries_[first].row) -= length * entries_[first].value;
+      for (; first < column.end; ++first) at(slacks, entries[first].row) -= length * entries[first].value;
     }
-    random = local;
   }
 
  private:
@@ -112,15 +131,14 @@ class SparseColumns {
   Vector<Scalar> b_;
 };
 
-template <Real Scalar, class Columns>
-class CoordinateChain final : public Chain<Scalar> {
+template <Real Scalar>
+class DenseSweepChain final : public Chain<Scalar> {
  public:
-  CoordinateChain(std::shared_ptr<const Columns> columns, Vector<Scalar> start, Random random)
+  DenseSweepChain(std::shared_ptr<const DenseColumns<Scalar>> columns, Vector<Scalar> start, Random random)
       : columns_(std::move(columns)), random_(random), point_(std::move(start)) {}
 
   void step() override {
-    // Rounding errors part the slacks from the point, slowly.
-    if (sweeps_++ % 64 == 0) columns_->find_slack(point_, slack_);
+    if (sweeps_++ % sweeps_between_slacks == 0) columns_->find_slack(point_, slack_);
     columns_->sweep(point_, slack_, random_);
     this->work.steps += point_.size();
   }
@@ -128,18 +146,40 @@ class CoordinateChain final : public Chain<Scalar> {
   const Vector<Scalar>& point() const override { return point_; }
 
  private:
-  std::shared_ptr<const Columns> columns_;
+  std::shared_ptr<const DenseColumns<Scalar>> columns_;
   Random random_;
   Vector<Scalar> point_;
   Vector<Scalar> slack_;
   std::int64_t sweeps_ = 0;
 };
 
-template <class Columns, Real Scalar>
-ChainMaker<Scalar> coordinate_chains(const Matrix<Scalar>& a, const Vector<Scalar>& b) {
-  return [columns = std::make_shared<const Columns>(a, b)](const Vector<Scalar>& start, Random random) {
-    return std::make_unique<CoordinateChain<Scalar, Columns>>(columns, start, random);
-  };
-}
+/// One chain by itself, for a pilot. A run takes a SweepGroup.
+template <Real Scalar>
+class SparseSweepChain final : public Chain<Scalar> {
+ public:
+  SparseSweepChain(std::shared_ptr<const SparseColumns<Scalar>> columns, const Vector<Scalar>& start, Random random)
+      : columns_(std::move(columns)), random_(random), point_(start), row_(start.transpose()), shares_(row_) {}
+
+  void step() override {
+    if (sweeps_++ % sweeps_between_slacks == 0) columns_->find_slack(row_, slack_);
+    for (Scalar& share : shares_) share = static_cast<Scalar>(random_.uniform());
+    columns_->sweep(row_, slack_, shares_);
+    point_ = row_.transpose();
+    this->work.steps += point_.size();
+  }
+
+  const Vector<Scalar>& point() const override { return point_; }
+
+ private:
+  using Row = typename SparseColumns<Scalar>::template Side<1>;
+
+  std::shared_ptr<const SparseColumns<Scalar>> columns_;
+  Random random_;
+  Vector<Scalar> point_;
+  Row row_;
+  Row shares_;
+  Row slack_;
+  std::int64_t sweeps_ = 0;
+};
 
 }  // namespace convexwalk::detail

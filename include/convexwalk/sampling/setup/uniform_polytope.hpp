@@ -6,7 +6,7 @@
 #pragma once
 
 #include <convexwalk/sampling/chains/billiard_chain.hpp>
-#include <convexwalk/sampling/chains/coordinate_chain.hpp>
+#include <convexwalk/sampling/chains/sweep_group.hpp>
 #include <convexwalk/sampling/diagnostics.hpp>
 #include <convexwalk/sampling/setup/refinement.hpp>
 #include <convexwalk/sampling/setup/shapes.hpp>
@@ -88,12 +88,26 @@ class UniformPolytope {
     const double sweep = 3 * d + 1.5 * static_cast<double>((shape_->a.array() != 0).count());
     if (4 * sweep > (purpose == Purpose::fastest ? billiard : std::max(billiard, dense))) return;
     const Vector<Scalar>& centre = law_->frame.centre;
-    const ChainMaker<Scalar> make =
-        coordinate_chains<SparseColumns<Scalar>>(shape_->a, Vector<Scalar>(shape_->b - times(shape_->a, centre)));
+    const auto columns = std::make_shared<const SparseColumns<Scalar>>(shape_->a, shape_->b - times(shape_->a, centre));
+    const ChainMaker<Scalar> make = [columns](const Vector<Scalar>& start, Random random) {
+      return std::make_unique<SparseSweepChain<Scalar>>(columns, start, random);
+    };
+    const auto make_group = [columns](GroupStart<Scalar> start) {
+      return std::make_unique<SweepGroup<Scalar>>(columns, std::move(start));
+    };
     if ((law_->stop = pilot_->run(make, length / 5, length))) return;
     const double size = diagnose(pilot_->draws).bulk_size;
     const double time = size > 50 ? sweep * Pilot<Scalar>::count * length / size : infinity<>;
-    if (time < std::max(billiard, dense)) law_->sparse_sweeps = {"cdhr", {centre, {}}, make, pilot_->points, 100};
+    if (time < std::max(billiard, dense)) {
+      law_->sparse_sweeps = {"cdhr",
+                             {centre, {}},
+                             make,
+                             pilot_->points,
+                             100,
+                             make_group,
+                             SweepGroup<Scalar>::width,
+                             columns->sweep_cost()};
+    }
     law_->sweeps_win = time < billiard;
     pilot_->points.setZero();
     pilot_->chains.clear();
@@ -108,8 +122,11 @@ template <Real Scalar>
 ChainPlan<Scalar> sweep_plan(const PolytopeShape<Scalar>& shape, const RoundedLaw<Scalar>& law) {
   if (law.sparse_sweeps.make) return law.sparse_sweeps;
   const PolytopeShape<Scalar> rounded = shape.in(law.frame);
-  return {"cdhr", law.frame, coordinate_chains<DenseColumns<Scalar>>(rounded.a, rounded.b), law.points,
-          20 + rounded.a.cols()};
+  const auto make = [columns = std::make_shared<const DenseColumns<Scalar>>(rounded.a, rounded.b)](
+                        const Vector<Scalar>& start, Random random) {
+    return std::make_unique<DenseSweepChain<Scalar>>(columns, start, random);
+  };
+  return {"cdhr", law.frame, make, law.points, 20 + rounded.a.cols()};
 }
 
 }  // namespace convexwalk::detail

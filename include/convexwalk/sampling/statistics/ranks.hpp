@@ -1,126 +1,249 @@
-// Sorting and normal scores for the diagnostics. Rank r of S values has the score Phi^-1((r - 3/8) / (S + 1/4))
-// (Blom, 1958), and tied values share their mean rank.
+// The exact ranks of some values and of their distances from a centre, both from one sort in linear time.
+//
+// The values are sorted by distance. Those above the centre then come in their own order, and those below it in the
+// reverse, so counting the two sides gives the ranks of the values. The sort deals one-word keys into about as many
+// buckets as there are keys. A sample of the keys sets the buckets' widths, so that any smooth law fills them evenly.
 #pragma once
 
-#include <convexwalk/core/types.hpp>
+#include <convexwalk/sampling/statistics/normal_scores.hpp>
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstdint>
-#include <numbers>
-#include <numeric>
 #include <span>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 namespace convexwalk::detail {
 
-/// Phi^-1(p) for p <= 1/2 by Halley's method, from a `guess` near it.
-inline double lower_normal_quantile(double p, double guess) {
-  constexpr double density_at_zero = std::numbers::inv_sqrtpi / std::numbers::sqrt2;
-  double z = guess;
-  for (int iteration = 0; iteration < 50; ++iteration) {
-    const double newton = (std::erfc(-z / std::numbers::sqrt2) / 2 - p) / (density_at_zero * std::exp(-z * z / 2));
-    z -= newton / (1 + z * newton / 2);
-    if (std::abs(newton) < 1e-5) break;  // the error is now about the cube of this
-  }
-  return z;
-}
-
-/// The scores of `count` values. Values that tie from sorted position i to j have the entry i + j.
-inline std::vector<double> normal_scores(Index count) {
-  std::vector<double> scores(2 * count - 1, 0.0);
-  for (Index k = count - 2; k >= 0; --k) {
-    const double rank = 1 + static_cast<double>(k) / 2;
-    scores[k] = lower_normal_quantile((rank - 0.375) / (static_cast<double>(count) + 0.25), scores[k + 1]);
-    scores[2 * count - 2 - k] = -scores[k];
-  }
-  return scores;
-}
-
-template <Real Scalar>
-struct Ranked {
-  Scalar value = 0;
-  Index position = 0;
-};
-
-/// Sorts in linear time unless the values crowd: a radix sort on their place between the extremes, then a comparison
-/// sort among those that share a place.
-template <Real Scalar>
-class RankSorter {
+/// Sorts the bit patterns of doubles that are not negative, of which there are fewer than 2^31.
+class KeySorter {
  public:
-  /// `low` < `high` are the extremes of `values`.
-  void sort(std::span<const Scalar> values, Scalar low, Scalar high, std::vector<Ranked<Scalar>>& sorted) {
-    const std::size_t count = values.size();
-    keys_.resize(count);
-    spare_.resize(count);
-    sorted.resize(count);
-    const Scalar scale = std::min(Scalar(digits * digits - 1) / (high - low), std::numeric_limits<Scalar>::max());
-    for (std::size_t i = 0; i < count; ++i) {
-      const Scalar place = std::min(Scalar(digits * digits - 1), (values[i] - low) * scale);
-      keys_[i] = std::uint64_t{static_cast<std::uint32_t>(place)} << position_bits | i;
-    }
-    distribute(keys_, position_bits, spare_);
-    distribute(spare_, position_bits + digit_bits, keys_);
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::uint64_t position = keys_[i] & ((std::uint64_t{1} << position_bits) - 1);
-      sorted[i] = {values[position], static_cast<Index>(position)};
-    }
-    for (std::size_t first = 0, end = 1; first < count; first = end++) {
-      while (end < count && keys_[end] >> position_bits == keys_[first] >> position_bits) ++end;
-      if (end - first > 1) std::ranges::sort(&sorted[first], &sorted[end - 1] + 1, {}, &Ranked<Scalar>::value);
-    }
+  using Key = std::uint64_t;
+
+  /// Reorders nothing in `keys`, of which none exceeds `largest`. The result lasts until the next call.
+  std::span<const Key> sort(std::span<const Key> keys, Key largest) {
+    const Key top = ((largest >> cell_shift) + 1) << cell_shift;
+    floor_ = top - std::min<Key>(top, Key{cells} << cell_shift);
+    plan_buckets(keys);
+    deal(keys);
+    settle();
+    return std::span(sorted_).first(keys.size());
   }
 
  private:
-  static constexpr unsigned position_bits = 40;
-  static constexpr unsigned digit_bits = 11;
-  static constexpr std::size_t digits = std::size_t{1} << digit_bits;
+  /// A cell is a 32nd of a power of two, over which a smooth density hardly changes.
+  static constexpr unsigned cell_shift = 47;
+  static constexpr unsigned fraction_bits = 31;
+  static constexpr std::size_t cells = 768;
+  static constexpr std::size_t most_sampled = 4096;
+  /// A bucket with more keys is sorted by comparisons.
+  static constexpr std::uint32_t crowd = 24;
+  static constexpr std::size_t window = 3;
 
-  static void distribute(const std::vector<std::uint64_t>& from, unsigned shift, std::vector<std::uint64_t>& to) {
-    std::array<std::size_t, digits> next{};
-    for (const std::uint64_t key : from) ++next[(key >> shift) % digits];
-    std::exclusive_scan(next.begin(), next.end(), next.begin(), std::size_t{0});
-    for (const std::uint64_t key : from) to[next[(key >> shift) % digits]++] = key;
+  struct Cell {
+    std::uint32_t first = 0;
+    std::uint32_t buckets = 0;
+  };
+
+  Key above_floor(Key key) const { return std::max(key, floor_) - floor_; }
+
+  void plan_buckets(std::span<const Key> keys) {
+    const auto stride = static_cast<std::uint32_t>(keys.size() / most_sampled + 1);
+    cells_.fill({0, stride / 4});
+    for (std::size_t i = 0; i < keys.size(); i += stride) cells_[above_floor(keys[i]) >> cell_shift].buckets += stride;
+    std::uint32_t total = 0;
+    for (Cell& cell : cells_) cell.first = std::exchange(total, total + cell.buckets);
+    next_.assign(total + 1, 0);
   }
 
-  std::vector<std::uint64_t> keys_;
-  std::vector<std::uint64_t> spare_;
+  void deal(std::span<const Key> keys) {
+    buckets_.resize(keys.size());
+    sorted_.resize(keys.size() + window);
+    std::uint32_t* next = next_.data();
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+      const Key height = above_floor(keys[i]);
+      const Cell cell = cells_[height >> cell_shift];
+      const Key fraction = height << (64 - cell_shift) >> (64 - fraction_bits);
+      buckets_[i] = cell.first + static_cast<std::uint32_t>(fraction * cell.buckets >> fraction_bits);
+    }
+    for (const std::uint32_t bucket : buckets_) ++next[bucket];
+    crowded_.clear();
+    std::uint32_t total = 0;
+    for (std::uint32_t& entry : next_) {
+      const std::uint32_t count = std::exchange(entry, total);
+      if (count > crowd) [[unlikely]]
+        crowded_.emplace_back(std::uint32_t{total}, total + count);
+      total += count;
+    }
+    for (std::size_t i = 0; i < keys.size(); ++i) sorted_[next[buckets_[i]]++] = keys[i];
+    for (const auto& [first, end] : crowded_) std::sort(sorted_.begin() + first, sorted_.begin() + end);
+  }
+
+  /// An insertion sort that holds the last few keys in registers, so that nearly no key needs a branch.
+  void settle() {
+    std::fill(sorted_.end() - window, sorted_.end(), ~Key{0});
+    Key* const keys = sorted_.data();
+    const std::size_t count = sorted_.size() - window;
+    std::sort(keys, keys + window);
+    std::array<Key, window> held{keys[0], keys[1], keys[2]};
+    Key last = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Key key = keys[i + window];
+      const Key least = std::min(key, held[0]);
+      held = {std::max(held[0], std::min(key, held[1])), std::max(held[1], std::min(key, held[2])),
+              std::max(held[2], key)};
+      std::size_t place = i;
+      if (least < last) [[unlikely]] {
+        for (; place > 0 && keys[place - 1] > least; --place) keys[place] = keys[place - 1];
+      }
+      keys[place] = least;
+      last = std::max(last, least);
+    }
+  }
+
+  Key floor_ = 0;  ///< smaller keys count as this one
+  std::array<Cell, cells> cells_{};
+  std::vector<std::uint32_t> buckets_;  ///< of each key
+  std::vector<std::uint32_t> next_;     ///< the next free place of each bucket
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> crowded_;
+  std::vector<Key> sorted_;
 };
 
-/// Linear interpolation between order statistics, the default of R and NumPy.
+/// The values are the draws of `chains` chains of equal length, one chain after another.
 template <Real Scalar>
-Scalar sorted_quantile(const std::vector<Ranked<Scalar>>& sorted, double probability) {
-  const double place = probability * static_cast<double>(sorted.size() - 1);
-  const auto below = static_cast<std::size_t>(place);
-  const Scalar low = sorted[below].value;
-  const Scalar high = sorted[std::min(below + 1, sorted.size() - 1)].value;
-  const auto share = static_cast<Scalar>(place - static_cast<double>(below));
-  return low == high ? low : (1 - share) * low + share * high;
-}
+class Ranker {
+ public:
+  static constexpr Index most_values = Index{1} << 30U;
 
-/// The distances from `centre`, sorted. They are two sorted runs, so a merge does it.
-template <Real Scalar>
-void fold_sorted(const std::vector<Ranked<Scalar>>& sorted, Scalar centre, std::vector<Ranked<Scalar>>& folded) {
-  folded.resize(sorted.size());
-  const Ranked<Scalar>* low = sorted.data();
-  const Ranked<Scalar>* high = &sorted.back();
-  for (auto next = folded.rbegin(); next != folded.rend(); ++next) {
-    const bool from_below = centre - low->value > high->value - centre;
-    const Ranked<Scalar>* taken = from_below ? low : high;
-    *next = {std::abs(taken->value - centre), taken->position};
-    low += from_below ? 1 : 0;
-    high -= from_below || high == sorted.data() ? 0 : 1;
-  }
-}
+  /// `scores` must outlive this object.
+  Ranker(Index length, Index chains, const NormalScores& scores)
+      : scores_(&scores),
+        chain_shift_(1 + std::bit_width(static_cast<Key>(length))),
+        tag_bits_(chain_shift_ + std::bit_width(static_cast<Key>(chains - 1))),
+        length_(length),
+        keys_(length * chains),
+        folded_sums_(chains) {}
 
-/// Writes the score of each value at its position. `scores` comes from normal_scores(sorted.size()).
-template <Real Scalar>
-void write_scores(const std::vector<Ranked<Scalar>>& sorted, const std::vector<double>& scores, Scalar* out) {
-  for (std::size_t first = 0, end = 1; first < sorted.size(); first = end++) {
-    while (end < sorted.size() && sorted[end].value == sorted[first].value) ++end;
-    for (std::size_t i = first; i < end; ++i) out[sorted[i].position] = static_cast<Scalar>(scores[first + end - 1]);
+  /// No value is further than `radius` from the centre.
+  void sort(const Scalar* values, Scalar centre, Scalar radius) {
+    values_ = values;
+    centre_ = centre;
+    const Key tag = (Key{1} << tag_bits_) - 1;
+    const Index length = length_;
+    Key below = 0;
+    for (Index c = 0; c < folded_sums_.size(); ++c, values += length) {
+      Key* keys = keys_.data() + c * length;
+      const Key chain = static_cast<Key>(c) << chain_shift_;
+      for (Index i = 0; i < length; ++i) {
+        const Key side = values[i] < centre ? 1 : 0;
+        keys[i] = (bits(std::abs(values[i] - centre)) & ~tag) | chain | static_cast<Key>(2 * i) | side;
+        below += side;
+      }
+    }
+    below_ = static_cast<Index>(below);
+    sorted_ = sorter_.sort(keys_, bits(radius) | tag);
   }
-}
+
+  /// Writes the score of each value at its position, and adds up those of the distances.
+  void score(Scalar* out) {
+    folded_sums_.setZero();
+    folded_squares_ = 0;
+    Index lower = below_;
+    for (Index i = 0; i < std::ssize(sorted_);) {
+      i = score_untied(i, lower, out);
+      Index end = i + 1;
+      while (end < std::ssize(sorted_) && (sorted_[i] ^ sorted_[end]) >> tag_bits_ == 0) ++end;
+      score_close(i, end, lower, out);
+      i = end;
+    }
+  }
+
+  /// Of the scores of the distances: the sum on each chain, and that of all their squares.
+  const Vector<>& folded_sums() const { return folded_sums_; }
+  double folded_squares() const { return folded_squares_; }
+
+ private:
+  /// From the top: the leading bits of the distance, the chain, the draw, and a 1 for a value below the centre.
+  using Key = KeySorter::Key;
+
+  struct Close {
+    Scalar distance;
+    Scalar outward;  ///< grows with the distance on each side, also where rounding makes distances equal
+    Key key;
+  };
+
+  static Key bits(Scalar distance) { return std::bit_cast<Key>(static_cast<double>(distance)); }
+
+  Index chain_of(Key key) const { return static_cast<Index>((key & ((Key{1} << tag_bits_) - 1)) >> chain_shift_); }
+  Index position_of(Key key) const {
+    return chain_of(key) * length_ + static_cast<Index>((key & ((Key{1} << chain_shift_) - 1)) / 2);
+  }
+
+  /// Goes on to the last key, or to one that its bits do not part from the next. Of the values before the place i,
+  /// those below the centre have taken the ranks from `lower` to `below_`, and the others those from there on.
+  Index score_untied(Index i, Index& lower, Scalar* out) {
+    const double* scores = scores_->untied();
+    const Key* keys = sorted_.data();
+    double* sums = folded_sums_.data();
+    double squares = 0;
+    Index low = lower;
+    for (const Index last = std::ssize(sorted_) - 1; i < last && (keys[i] ^ keys[i + 1]) >> tag_bits_ != 0; ++i) {
+      const auto is_below = static_cast<Index>(keys[i] % 2);
+      low -= is_below;
+      out[position_of(keys[i])] = static_cast<Scalar>(scores[low + (i & (is_below - 1))]);
+      sums[chain_of(keys[i])] += scores[i];
+      squares += scores[i] * scores[i];
+    }
+    lower = low;
+    folded_squares_ += squares;
+    return i;
+  }
+
+  /// The same for keys with equal leading bits, by the values themselves.
+  void score_close(Index first, Index end, Index& lower, Scalar* out) {
+    close_.clear();
+    for (const Key key : sorted_.subspan(first, end - first)) {
+      const Scalar value = values_[position_of(key)];
+      close_.push_back({std::abs(value - centre_), key % 2 == 1 ? -value : value, key});
+    }
+    const auto order = [](const Close& x) { return std::tuple(x.distance, x.key % 2, x.outward); };
+    if (!std::ranges::is_sorted(close_, {}, order)) std::ranges::sort(close_, {}, order);
+    const auto for_each_tie = [&](const auto& of, const auto& take) {
+      for (Index from = 0, to = 1; from < end - first; from = to++) {
+        while (to < end - first && of(close_[to]) == of(close_[from])) ++to;
+        take(first + from, std::span(close_).subspan(from, to - from));
+      }
+    };
+    for_each_tie([](const Close& x) { return x.distance; },
+                 [&](Index place, std::span<const Close> tie) {
+                   const double score = scores_->tied(place, place + std::ssize(tie) - 1);
+                   for (const Close& x : tie) folded_sums_(chain_of(x.key)) += score;
+                   folded_squares_ += static_cast<double>(tie.size()) * score * score;
+                 });
+    for_each_tie(order, [&](Index place, std::span<const Close> tie) {
+      const Index least = tie[0].key % 2 == 1 ? lower -= std::ssize(tie) : lower + place;
+      const auto score = static_cast<Scalar>(scores_->tied(least, least + std::ssize(tie) - 1));
+      for (const Close& x : tie) out[position_of(x.key)] = score;
+    });
+  }
+
+  const NormalScores* scores_;
+  unsigned chain_shift_;
+  unsigned tag_bits_;
+  Index length_;
+  const Scalar* values_ = nullptr;
+  Scalar centre_ = 0;
+  Index below_ = 0;  ///< how many values lie below the centre
+  std::vector<Key> keys_;
+  KeySorter sorter_;
+  std::span<const Key> sorted_;
+  std::vector<Close> close_;
+  Vector<> folded_sums_;
+  double folded_squares_ = 0;
+};
 
 }  // namespace convexwalk::detail

@@ -1,11 +1,9 @@
 // How agents reach each other. Each process hosts a run of consecutive agents.
 #pragma once
 
-#include <convexwalk/core/errors.hpp>
-#include <convexwalk/core/status.hpp>
+#include <convexwalk/core/process_group.hpp>
 
 #include <concepts>
-#include <cstring>
 #include <exception>
 #include <functional>
 #include <optional>
@@ -15,12 +13,6 @@
 #include <vector>
 
 namespace convexwalk {
-
-/// Thrown on every process at once, so that a handler may return normally without leaving another process waiting.
-class CollectiveError : public Error {
- public:
-  using Error::Error;
-};
 
 /// In a round each hosted agent sends once, and then each receives from all who sent to it.
 ///
@@ -69,20 +61,6 @@ class LocalTransport {
 };
 
 namespace detail {
-
-template <class Value>
-void append_bytes(std::string& bytes, const Value* values, Index count) {
-  if (count > 0) bytes.append(reinterpret_cast<const char*>(values), count * sizeof(Value));
-}
-
-/// Reads values from the front of `bytes`, and drops them from it.
-template <class Value>
-void take_bytes(std::string_view& bytes, Value* values, Index count) {
-  const std::size_t size = count * sizeof(Value);
-  if (size > bytes.size()) throw Error(message("a message has ", bytes.size(), " bytes left, expected ", size));
-  if (size > 0) std::memcpy(values, bytes.data(), size);
-  bytes.remove_prefix(size);
-}
 
 /// Lets the processes of a transport fail together. One that meets an error keeps up its side of the exchanges until
 /// the next agreement, where all throw. With a single process the error is thrown at once, as it is.
