@@ -117,6 +117,23 @@ TEST_CASE("annealing proves the planted answers of semidefinite programs of ever
   }
 }
 
+TEST_CASE("a wall that passes next to the origin does not hold the search") {
+  for (const double margin : {1e-9, 1e-14, 1e-30}) {
+    // Half of the unit ball, whose lowest point under this cost is on the round side.
+    SemidefiniteProgram<> half{arrow_ball(Vector<>::Zero(3)).lmi(), list({-2, -1, -2})};
+    half.lmi.add_diagonal_block(LmiForm::positive_semidefinite, list({margin, 1, 2, 3}).transpose());
+    half.lmi.add_diagonal_block(LmiForm::positive_semidefinite, list({5, 1, -1, 1}).transpose());
+    for (const bool annealing : {true, false}) check_optimum(half, solve(annealing, half), -3);
+  }
+}
+
+TEST_CASE("a tolerance beyond the precision still leaves a bound") {
+  const SemidefiniteProgram<> program = sparse_lmis::cut_of_cycle(10);
+  const Solution<> found = anneal<Crhmc>(program, {.tolerance = 1e-30});
+  CHECK(found.bound <= 10 + 1e-12);
+  CHECK(found.gap() < 1e-8);
+}
+
 TEST_CASE("a semidefinite program gets a bound when it is stopped, or at every phase if that is asked for") {
   const SemidefiniteProgram<> program = sparse_lmis::cut_of_cycle(10);
   std::vector<double> bounds;

@@ -14,7 +14,7 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
-#include <utility>
+#include <vector>
 
 namespace convexwalk::detail::crhmc {
 
@@ -67,30 +67,44 @@ class Stages {
                       false);
     if (incumbent_.proven()) return Status::optimal;
     if (search.start_at_centre(stop) != Centring::done) return give_up();
-    std::optional<Stage<Scalar>> last;
+    std::vector<Stage<Scalar>> trail;  // the last stage, after one for every tenfold fall of the temperature
     Scalar coldest = infinity<Scalar>;
     for (int idle = 0; idle < 10;) {
-      std::optional<Stage<Scalar>> stage = search.next(stop);
+      const std::optional<Stage<Scalar>> stage = search.next(stop);
       incumbent_.work() += search.take_work();
       if (!stage) break;
-      last = std::move(stage);
+      if (trail.size() > 1 && 10 * trail.back().temperature > trail.end()[-2].temperature) trail.pop_back();
+      trail.push_back(*stage);
       ++incumbent_.work().iterations;
-      incumbent_.offer_point(start + last->best);
-      offer_multipliers(*last, settings_.bound_every_phase);
+      incumbent_.offer_point(start + stage->best);
+      offer_multipliers(*stage, settings_.bound_every_phase);
       const std::optional<Status> limit = watch_.report(incumbent_.progress());
       if (incumbent_.proven()) return Status::optimal;
       if (limit) break;
-      if (region_.presses_on_fence(start + last->mean)) {
-        return incumbent_.accepts_as_ray(last->mean) ? std::optional(Status::unbounded) : std::nullopt;
+      if (region_.presses_on_fence(start + stage->mean)) {
+        return incumbent_.accepts_as_ray(stage->mean) ? std::optional(Status::unbounded) : std::nullopt;
       }
       // Far below the temperature at which the gap should have closed, only precision can be lacking.
-      if (1e4 * static_cast<Scalar>(start.size()) * last->temperature < incumbent_.goal()) break;
-      idle = last->temperature < coldest ? 0 : idle + 1;
-      coldest = std::min(coldest, last->temperature);
+      if (1e4 * expected_gap(*stage) < incumbent_.goal()) break;
+      idle = stage->temperature < coldest ? 0 : idle + 1;
+      coldest = std::min(coldest, stage->temperature);
     }
-    if (last) offer_multipliers(*last, true);
+    offer_last_bound(trail);
     if (incumbent_.proven()) return Status::optimal;
     return watch_.stop() ? watch_.reason() : give_up();
+  }
+
+  /// The coldest stages may be beyond this precision, so it goes back while a warmer one could still narrow the gap.
+  void offer_last_bound(const std::vector<Stage<Scalar>>& trail) {
+    for (auto stage = trail.rbegin(); stage != trail.rend() && !incumbent_.proven(); ++stage) {
+      const Scalar gap = std::abs(incumbent_.best().objective - incumbent_.best().bound);
+      if (stage != trail.rbegin() && (watch_.stop() || expected_gap(*stage) > gap / 10)) return;
+      offer_multipliers(*stage, true);
+    }
+  }
+
+  static Scalar expected_gap(const Stage<Scalar>& stage) {
+    return static_cast<Scalar>(stage.mean.size()) * stage.temperature;
   }
 
   /// With `wanted`, whatever gap they leave.
@@ -98,7 +112,7 @@ class Stages {
     const Scalar goal = wanted ? infinity<Scalar> : incumbent_.goal();
     const auto y =
         region_.multipliers(region_.start() + stage.mean, stage.temperature, useful_share * goal, incumbent_.work());
-    const bool may_close = static_cast<Scalar>(stage.mean.size()) * stage.temperature <= repair_share * goal;
+    const bool may_close = expected_gap(stage) <= repair_share * goal;
     if (y) incumbent_.offer_multipliers(*y, may_close ? Repair::allowed : Repair::forbidden);
   }
 
