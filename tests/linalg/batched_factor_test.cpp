@@ -11,7 +11,7 @@ using namespace crhmc_bodies;
 
 TEST_CASE("every lane's solution, determinant and leverage scores match a dense factorization") {
   Random random(1);
-  for (const Index rows : {1, 7, 90}) {
+  for (const Index rows : {1, 7, 90, 160}) {
     const Index columns = 2 * rows + 3;
     const SparseMatrix<> matrix = random_sparse(rows, columns, 3, random);
     detail::crhmc::NormalEquations<double> normal({matrix, Vector<>::Zero(rows)});
@@ -47,12 +47,15 @@ TEST_CASE("every lane's solution, determinant and leverage scores match a dense 
 }
 
 TEST_CASE("a singular lane is reported and leaves the others alone") {
-  LaneCholesky<double> factor(detail::CholeskyPattern(SparseMatrix<>(Matrix<>::Ones(2, 2).sparseView())));
-  Lanes<double>* entries = factor.clear();
-  entries[0] = entries[1] = broadcast(1.0);
-  entries[2] = broadcast(2.0);
-  set_lane(entries[2], 0, 1.0);
-  CHECK(factor.factorize() == (all_lanes<double> & ~only_lane(0)));
+  // All ones, plus the identity where the lane is sound. The larger size is factored in blocks.
+  for (const int size : {2, 8}) {
+    LaneCholesky<double> factor(detail::CholeskyPattern(SparseMatrix<>(Matrix<>::Ones(size, size).sparseView())));
+    Lanes<double>* entries = factor.clear();
+    std::fill_n(entries, size * (size + 1) / 2, broadcast(1.0));
+    const LaneSet sound = all_lanes<double> & ~only_lane(0);
+    for (int j = 0; j < size; ++j) entries[factor.layout().start[j]] += indicator<double>(sound);
+    CHECK(factor.factorize() == sound);
+  }
 }
 
 TEST_CASE("rows that differ only in narrow variables are recombined, and dependent rows are dropped") {

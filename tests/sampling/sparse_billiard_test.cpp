@@ -183,7 +183,7 @@ TEST_CASE("the choice follows the size, the target and the options") {
   CHECK(choice_for(birkhoff(5)) == "dense");
   CHECK(choice_for(simplex(500)) == "dense");
   CHECK(choice_for(simplex(5000)) == "crhmc");
-  CHECK(choice_for(birkhoff(80)) == "crhmc");
+  CHECK(choice_for(birkhoff(110)) == "crhmc");
   CHECK(choice_for(birkhoff(24), {.double_precision = true}) != "sparse billiard");
   CHECK(choice_for(birkhoff(24), {}, detail::PotentialKind::linear) == "crhmc");
   CHECK(choice_for(birkhoff(24), {}, detail::PotentialKind::curved) == "dense");

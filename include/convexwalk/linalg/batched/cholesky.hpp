@@ -5,12 +5,14 @@
 // S is a clique of the pattern, so no other entry is needed.
 #pragma once
 
-#include <convexwalk/linalg/batched/lanes.hpp>
+#include <convexwalk/linalg/batched/full_triangle.hpp>
 #include <convexwalk/linalg/sparse/cholesky_pattern.hpp>
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace convexwalk::detail::crhmc {
@@ -35,6 +37,7 @@ struct FactorLayout {
   std::vector<int> row_start;
   std::vector<RowEntry> row_entries;
   std::vector<int> places;  ///< the results of `find_places`, in the order of use; empty if they are too many
+  std::vector<int> group;   ///< of each column; in one group, a column has the rows of the one before but its diagonal
   int dense_from = 0;       ///< from this column on the triangle is full
 
   FactorLayout() = default;
@@ -45,6 +48,7 @@ struct FactorLayout {
       if (j < dense_from) rows.insert(rows.end(), pattern.column(j).begin(), pattern.column(j).end());
       for (int i = j; j >= dense_from && i < pattern.size(); ++i) rows.push_back(i);
       start.push_back(static_cast<int>(rows.size()));
+      group.push_back(pattern.supernode_of(j));
     }
     list_rows();
     list_places();
@@ -69,20 +73,32 @@ struct FactorLayout {
   }
 
  private:
-  /// A few stored zeros are cheaper than the index lists that they save.
+  /// A column costs the square of its length, and less in the full triangle, which may therefore store some zeros.
   static int first_dense_column(const CholeskyPattern& pattern) {
-    int j = pattern.size();
-    while (j > 0 && 10 * std::ssize(pattern.column(j - 1)) >= 8 * Index{pattern.size() - j + 1}) --j;
-    return j;
+    constexpr double sparse_cost = 2;
+    int best = pattern.size();
+    double saving = 0;
+    double best_saving = 0;
+    for (int j = pattern.size() - 1; j >= 0; --j) {
+      const int height = pattern.size() - j;
+      saving += sparse_cost * std::pow(static_cast<double>(pattern.column(j).size()), 2) - std::pow(height, 2);
+      if (height % FullTriangle<double>::width != 0 || saving <= best_saving) continue;
+      best = j;
+      best_saving = saving;
+    }
+    return best;
   }
 
+  /// Without the entries of the full triangle.
   void list_rows() {
     row_start.assign(size() + 1, 0);
-    for (const int row : rows) ++row_start[row + 1];
-    for (int i = 0; i < size(); ++i) row_start[i + 1] += row_start[i] - 1;
+    for (int j = 0; j < dense_from; ++j) {
+      for (int at = start[j] + 1; at < start[j + 1]; ++at) ++row_start[rows[at] + 1];
+    }
+    for (int i = 0; i < size(); ++i) row_start[i + 1] += row_start[i];
     row_entries.resize(row_start.back());
     std::vector<int> next(row_start);
-    for (int j = 0; j < size(); ++j) {
+    for (int j = 0; j < dense_from; ++j) {
       for (int at = start[j] + 1; at < start[j + 1]; ++at) row_entries[next[rows[at]]++] = {j, at};
     }
   }
@@ -117,7 +133,8 @@ class LaneCholesky {
         inverse_(layout_->rows.size()),
         pivots_(pattern.size()),
         work_(pattern.size()),
-        places_(pattern.size()) {}
+        places_(pattern.size()),
+        triangle_(pattern.size() - layout_->dense_from) {}
 
   const FactorLayout& layout() const { return *layout_; }
 
@@ -134,15 +151,16 @@ class LaneCholesky {
     Pack* values = values_.data();
     Pack* work = work_.data();
     Pack least_share = broadcast<Scalar>(1);
-    for (int j = 0; j < shape.size(); ++j) {
+    for (int j = 0; j < shape.dense_from; ++j) {
       const int first = shape.start[j];
       for (int at = first; at < shape.start[j + 1]; ++at) work[rows[at]] = values[at];
-      subtract_earlier_columns(j);
+      subtract_earlier_columns(j, work);
       pivots_[j] = work[j];
       least_share = lane_min(work[j] / values[first], least_share);
       const Pack reciprocal = values[first] = 1 / work[j];
       for (int at = first + 1; at < shape.start[j + 1]; ++at) values[at] = work[rows[at]] * reciprocal;
     }
+    least_share = lane_min(factorize_triangle(), least_share);
     return positive_lanes<Scalar>(least_share - 64 * epsilon<Scalar>);
   }
 
@@ -169,15 +187,6 @@ class LaneCholesky {
     }
   }
 
-  /// x <- L D^1/2 x, which turns standard normals into a draw with covariance M.
-  void multiply_by_root(Pack* x) const {
-    const FactorLayout& shape = *layout_;
-    for (int j = shape.size() - 1; j >= 0; --j) {
-      x[j] /= lane_sqrt<Scalar>(values_[shape.start[j]]);
-      for (int at = shape.start[j] + 1; at < shape.start[j + 1]; ++at) x[shape.rows[at]] += values_[at] * x[j];
-    }
-  }
-
   /// Adds the logarithm of the determinant of M^-1.
   void add_inverse_determinant(LogSum<Scalar>& sum) const {
     for (int j = 0; j < layout_->size(); ++j) sum.add(values_[layout_->start[j]]);
@@ -187,7 +196,9 @@ class LaneCholesky {
   Pack* selected_inverse() {
     const FactorLayout& shape = *layout_;
     const int* listed = shape.places.data();
-    for (int j = shape.size() - 1; j >= 0; --j) {
+    const int corner = shape.start[shape.dense_from];
+    triangle_.invert(values_.data() + corner, inverse_.data() + corner);
+    for (int j = shape.dense_from - 1; j >= 0; --j) {
       const int first = shape.start[j];
       const int end = shape.start[j + 1];
       std::fill(inverse_.begin() + first, inverse_.begin() + end, Pack{});
@@ -207,38 +218,52 @@ class LaneCholesky {
   void commit(LaneSet keep) { values_.commit(keep); }
 
  private:
-  /// Sources that have the same rows left are taken four at a time, which saves three stores of four.
-  void subtract_earlier_columns(int j) {
+  /// Returns the least share of a diagonal entry that is left in its pivot.
+  Pack factorize_triangle() {
+    const FactorLayout& shape = *layout_;
+    for (int j = shape.dense_from; j < shape.size(); ++j) {
+      Pack* column = values_.data() + shape.start[j];
+      const Pack diagonal = *column;
+      subtract_earlier_columns(j, column - j);
+      work_[j] = diagonal;
+    }
+    triangle_.factorize(values_.data() + shape.start[shape.dense_from], pivots_.data() + shape.dense_from);
+    Pack least_share = broadcast<Scalar>(1);
+    for (int j = shape.dense_from; j < shape.size(); ++j) least_share = lane_min(pivots_[j] / work_[j], least_share);
+    return least_share;
+  }
+
+  /// `work` holds column j, and is indexed by row. Sources that have the same rows left are taken four at a time, which
+  /// saves three stores of four.
+  void subtract_earlier_columns(int j, Pack* work) {
     const FactorLayout& shape = *layout_;
     const FactorLayout::RowEntry* source = shape.row_entries.data() + shape.row_start[j];
     const FactorLayout::RowEntry* const end = shape.row_entries.data() + shape.row_start[j + 1];
-    const int height = shape.start[j + 1] - shape.start[j];
-    const FactorLayout::RowEntry* waiting[4];
-    int count = 0;
-    for (; source != end; ++source) {
-      // What is left of a source is a subset of the target's rows, so equal lengths mean equal rows.
-      if (shape.start[source->column + 1] - source->at < height) {
-        subtract_sources<1>(&source);
-        continue;
+    while (source != end) {
+      if (end - source >= 4 && same_rows_left(source[0], source[3])) {
+        subtract_sources<4>(std::exchange(source, source + 4), work);
+      } else if (end - source >= 2 && same_rows_left(source[0], source[1])) {
+        subtract_sources<2>(std::exchange(source, source + 2), work);
+      } else {
+        subtract_sources<1>(source++, work);
       }
-      waiting[count++] = source;
-      if (count == 4) subtract_sources<4>(waiting);
-      count %= 4;
     }
-    while (count > 0) subtract_sources<1>(&waiting[--count]);
+  }
+
+  bool same_rows_left(const FactorLayout::RowEntry& a, const FactorLayout::RowEntry& b) const {
+    return layout_->group[a.column] == layout_->group[b.column];
   }
 
   template <int count>
-  void subtract_sources(const FactorLayout::RowEntry* const* sources) {
+  void subtract_sources(const FactorLayout::RowEntry* sources, Pack* work) {
     const Pack* columns[count];
     Pack factors[count];
     for (int s = 0; s < count; ++s) {
-      columns[s] = values_.data() + sources[s]->at;
-      factors[s] = *columns[s] * pivots_[sources[s]->column];
+      columns[s] = values_.data() + sources[s].at;
+      factors[s] = *columns[s] * pivots_[sources[s].column];
     }
-    const int* rows = layout_->rows.data() + sources[0]->at;
-    Pack* work = work_.data();
-    for (int i = 0, height = layout_->start[sources[0]->column + 1] - sources[0]->at; i < height; ++i) {
+    const int* rows = layout_->rows.data() + sources[0].at;
+    for (int i = 0, height = layout_->start[sources[0].column + 1] - sources[0].at; i < height; ++i) {
       Pack sum = work[rows[i]];
       for (int s = 0; s < count; ++s) sum -= columns[s][i] * factors[s];
       work[rows[i]] = sum;
@@ -295,6 +320,7 @@ class LaneCholesky {
   Field<Scalar> pivots_;
   Field<Scalar> work_;
   std::vector<int> places_;
+  FullTriangle<Scalar> triangle_;
 };
 
 }  // namespace convexwalk::detail::crhmc
