@@ -21,6 +21,7 @@ from ._solve import solve
 __all__ = ["flux_variability_analysis", "sample", "to_program"]
 
 pandas = check.optional("pandas", "convexwalk.cobra")
+sparse = check.optional("scipy.sparse", "convexwalk.cobra")
 
 COBRA_METHODS = ("optgp", "achr", "chrr")
 
@@ -147,12 +148,37 @@ class _Ranges:
             self.ends[self._current] = x[self._current[1]] if status == "optimal" else self._bounds[self._current]
 
 
+def _with_total_flux(body: Polytope, reactions: int, factor: float) -> Polytope:
+    """Keeps the sum of the absolute fluxes within `factor` times its least.
+
+    A flux v that can run both ways gets a variable r >= max(0, -v), so that v + 2 r is at least its size.
+    """
+    lower, upper = body.lower[:reactions], body.upper[:reactions]
+    both = np.flatnonzero((lower < 0) & (upper > 0))
+    total = np.zeros(body.variables + both.size)
+    total[:reactions], total[body.variables :] = np.where(upper > 0, 1, -1), 2
+    fluxes = sparse.identity(body.variables, format="csr")[both]
+    rows = sparse.vstack([sparse.bmat([[body.matrix, None], [fluxes, sparse.identity(both.size)]]), total[None]])
+    zeros, endless = np.zeros(both.size), np.full(both.size, np.inf)
+
+    def capped(most: float) -> Polytope:
+        sides = np.r_[body.row_lower, zeros, -np.inf], np.r_[body.row_upper, endless, most]
+        names = [*body.names, *(f"the reverse of {body.names[j]}" for j in both)]
+        return Polytope.from_rows(rows, *sides, np.r_[body.lower, zeros], np.r_[body.upper, endless], names)
+
+    least = solve(capped(np.inf), total, method="simplex", tolerance=RANGE_TOLERANCE, progress=False)
+    check.require(least.status != "infeasible", "the model is infeasible")
+    if not least.success:
+        raise RuntimeError(f"the search for the least total flux ended with the status {least.status}. {least.reason}")
+    return capped(factor * least.objective)
+
+
 def flux_variability_analysis(
     model: Any,
     reaction_list: Iterable[Any] | None = None,
     loopless: bool | None = None,
     fraction_of_optimum: float = 1.0,
-    pfba_factor: None = None,
+    pfba_factor: float | None = None,
     processes: int | None = None,
     *,
     progress: bool | None = None,
@@ -162,11 +188,14 @@ def flux_variability_analysis(
     Args:
         reaction_list: reactions or their identifiers; by default all.
         fraction_of_optimum: the share of its optimum that the objective must reach.
-        loopless: is not supported, and neither is `pfba_factor`.
+        loopless: is not supported.
+        pfba_factor: keeps the sum of the absolute fluxes within this factor of its least; 1 or more.
         processes: has no effect. Each program starts from the vertex of the last, on one thread.
     """
     check.require(not loopless, "loopless is not supported: the fluxes without loops are not a convex set")
-    check.require(pfba_factor is None, "pfba_factor is not supported: add that bound to the model as a constraint")
+    if pfba_factor is not None:
+        pfba_factor = check.positive("pfba_factor", pfba_factor)
+        check.require(pfba_factor >= 1, f"pfba_factor must be at least 1, not {pfba_factor}")
     body = to_program(model, fraction_of_optimum).body
     assert isinstance(body, Polytope)
     column = {reaction.id: j for j, reaction in enumerate(model.reactions)}
@@ -175,6 +204,8 @@ def flux_variability_analysis(
     for name in names:
         check.require(name in column, f"reaction_list names {name!r}, which the model does not have")
     wanted = [column[name] for name in names]
+    if pfba_factor is not None:
+        body = _with_total_flux(body, len(column), pfba_factor)
     ranges = _Ranges(body, wanted)
     with Run("flux ranges", progress, tolerance=RANGE_TOLERANCE, share=ranges.share) as settings:
         _core.solve_each(body._fields(), ranges.next_cost, settings)

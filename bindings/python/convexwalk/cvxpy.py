@@ -56,6 +56,12 @@ class Solver(ConicSolver):  # type: ignore[misc]
     def supports_quad_obj(self) -> bool:
         return True
 
+    def apply(self, problem: Any) -> tuple[Fields, Any]:
+        """Adds the counts of rows that CVXPY's solvers of quadratic programs report."""
+        data, inverse = super().apply(problem)
+        data.update(n_eq=data[settings.DIMS].zero, n_ineq=data[settings.DIMS].nonneg)
+        return data, inverse
+
     def solve_via_data(
         self, data: Fields, warm_start: bool, verbose: bool, solver_opts: Fields, solver_cache: object = None
     ) -> tuple[ConicForm, Solution, str]:

@@ -70,6 +70,20 @@ def test_ranges(textbook: Any, fraction: float, total_flux: float | None) -> Non
     )
 
 
+@pytest.mark.parametrize(("fraction", "factor"), [(1, 1), (1, 1.1), (0.5, 1.5)])
+def test_ranges_near_the_least_total_flux(textbook: Any, fraction: float, factor: float) -> None:
+    options = {"fraction_of_optimum": fraction, "pfba_factor": factor, "processes": 1}
+    theirs = cobra.flux_analysis.flux_variability_analysis(textbook, **options)
+    assert np.allclose(flux_variability_analysis(textbook, **options), theirs, atol=1e-5)
+
+
+def test_least_total_flux_without_a_reversible_reaction() -> None:
+    model = lone_reactions((1, 9), (-9, -2))
+    assert np.allclose(flux_variability_analysis(model, pfba_factor=2), [[1, 4], [-5, -2]])
+    with pytest.raises(ValueError, match="pfba_factor"):
+        flux_variability_analysis(model, pfba_factor=0.5)
+
+
 def test_ranges_of_some_reactions() -> None:
     model = lone_reactions((1, 3), (0, np.inf))
     model.objective, model.objective_direction = "v0", "min"

@@ -1,6 +1,8 @@
 """CVXPY's own tests of a solver, and draws against exact laws."""
 
+import sys
 from typing import Any
+from unittest.mock import Mock
 
 import cvxpy as cp
 import numpy as np
@@ -14,14 +16,11 @@ CONTINUOUS = [getattr(suite, name) for suite in SUITES for name in dir(suite) if
 
 
 @pytest.mark.parametrize("case", CONTINUOUS, ids=lambda case: case.__name__)
-def test_standard(case: Any) -> None:
-    # The one imports SDPA's wrapper, and the other reads a field that no conic solver's data has. Their problems count.
-    if case.__name__ in ("test_lp_7", "test_qp_bound_attr"):
-        helper = getattr(standard, case.__name__.removeprefix("test_"))()
-        helper.solve(Solver())
-        helper.verify_objective(places=4)
-    else:
-        case(solver=Solver())
+def test_standard(case: Any, monkeypatch: pytest.MonkeyPatch) -> None:
+    # test_lp_7 is ill-posed, and checks nothing unless SDPA's wrapper says that it has multiple precision.
+    wrapper = Mock(**{"sdpacall.sdpacall.get_backend_info.return_value": {"gmp": True}})
+    monkeypatch.setitem(sys.modules, "sdpap", wrapper)
+    case(solver=Solver())
 
 
 def test_a_batch_of_matrices_against_clarabel() -> None:
