@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,6 +93,7 @@ def sample(
     ) as settings:
         sampler, result = _core.sample(fields, law, settings)
     running = Chains(sampler, (fields, law), kept, threading.Lock())
+    running.hand_out(result["draws"])
     return Samples._received(result, names=region.names, seed=seed, _chains=running)
 
 
@@ -103,12 +105,10 @@ def exactly(count: int, body: Body | Program, **options: Any) -> Array:
     return np.ascontiguousarray(run.draws.swapaxes(0, 1)).reshape(len(run), -1)[: int(count)]
 
 
-def _estimate(label: str, body: Body | Program, density: Target | None, function: Any, options: Fields) -> Fields:
-    region = body_of("body", body)
-    law = target_fields("density", density, region.variables)
+def _estimate(label: str, method: Callable[[Fields], Fields], options: Fields) -> Fields:
     options.update(error=check.positive("error", options["error"]), seed=check.seed(options["seed"]))
     with Run(label, **options) as settings:
-        fields = _core.integrate(region._fields(), law, function, settings)
+        fields = method(settings)
     if fields["status"] == "stalled":
         warn(fields["reason"])
     return {**fields, "work": Work(*fields["work"]), "seed": options["seed"]}
@@ -118,6 +118,7 @@ def volume(
     body: Body | Program,
     *,
     error: float = 0.05,
+    walk: str = "auto",
     seed: Seed = None,
     threads: int = 1,
     time_limit: float | None = None,
@@ -125,13 +126,12 @@ def volume(
 ) -> Volume:
     """Estimates the volume until its logarithm has the standard error `error`.
 
-    A flat set is measured in its own dimension, and an empty or unbounded one raises ValueError. The other arguments
-    are those of `sample`.
+    A flat set is measured in its own dimension, and an empty or unbounded one raises ValueError. `walk` is one of
+    `WALKS` but "crhmc". The other arguments are those of `sample`.
     """
     options = {"error": error, "seed": seed, "threads": threads, "time_limit": time_limit, "progress": progress}
-    fields = _estimate("volume", body, None, None, options)
-    del fields["mean"], fields["mean_error"]
-    return Volume(log_volume=fields.pop("log_mass"), **fields)
+    method = partial(_core.volume, body_of("body", body)._fields(), check.choice("walk", walk, _core.walk_names))
+    return Volume(**_estimate("volume", method, options))
 
 
 def integrate(
@@ -149,10 +149,12 @@ def integrate(
     """Estimates the mass of `density` on the body, and the mean of `function(x)` under it.
 
     A Gaussian is normalized, so that its mass is the probability of the body. `mean_error` is the standard error that
-    the mean must reach, by default `error` times the function's standard deviation. The other arguments are those of
-    `volume`.
+    the mean must reach, by default `error` times the function's standard deviation. The walk is picked for the
+    body and the density. The other arguments are those of `volume`.
     """
     options = {"error": error, "seed": seed, "threads": threads, "time_limit": time_limit, "progress": progress}
     options["mean_error"] = None if mean_error is None else check.positive("mean_error", mean_error)
     integrand = None if function is None else check.value_function("function", function)
-    return Integral(**_estimate("integrate", body, density, integrand, options))
+    region = body_of("body", body)
+    method = partial(_core.integrate, region._fields(), target_fields("density", density, region.variables), integrand)
+    return Integral(**_estimate("integrate", method, options))

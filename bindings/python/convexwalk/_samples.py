@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,20 @@ class Chains:
     borrowed: object  # the sampler calls the functions in here without owning them
     kept: Fields
     lock: threading.Lock
+    _draws: Array = field(init=False)
+    _checksum: bytes = field(init=False)
+
+    def hand_out(self, draws: Array) -> None:
+        """Notes the array that the user now shares with the sampler."""
+        self._draws, self._checksum = draws, _checksum(draws)
+
+    def is_intact(self) -> bool:
+        return _checksum(self._draws) == self._checksum
+
+
+def _checksum(draws: Array) -> bytes:
+    with np.errstate(all="ignore"):
+        return bytes(np.sum(draws).tobytes())
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -47,7 +61,7 @@ class Samples(Result):
     """The result of `sample`. The status is "converged" once the draws or the effective size asked for are there.
 
     Attributes:
-        draws: an array of the shape (chains, draws, variables).
+        draws: an array of the shape (chains, draws, variables), on the memory that the chains wrote.
         dimension: of the body itself.
         thinning: the steps of the walk from one draw to the next.
         ess: the smallest bulk effective size of a variable that moves; `ess_tail` is the same for the tails.
@@ -108,7 +122,7 @@ class Samples(Result):
         """Goes on from where the chains stand, and returns a new result with all of their draws.
 
         The goal counts the draws so far; without one it stays as it was. A result that was pickled or copied has no
-        chains, and cannot go on.
+        chains, and cannot go on. Nor can one whose draws were changed in place.
         """
         chains = self._chains
         if chains is None:
@@ -119,8 +133,10 @@ class Samples(Result):
         with Run("sample", progress, threads=threads, time_limit=time_limit, **kept) as settings:
             check.require(chains.lock.acquire(blocking=False), "these chains are running already")
             try:
+                check.require(chains.is_intact(), "draws was changed in place, so the run cannot go on: change a copy")
                 chains.kept = kept
                 fields = _core.resume(chains.sampler, settings)
+                chains.hand_out(fields["draws"])
             finally:
                 chains.lock.release()
         return Samples._received(fields, names=self.names, seed=self.seed, _chains=chains)

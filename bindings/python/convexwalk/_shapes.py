@@ -200,7 +200,7 @@ class Intersection(Body):
         for body in self._bodies:
             if isinstance(rows := body._conic(), Polytope):
                 is_flat = (rows.row_lower == rows.row_upper).any() or (rows.lower == rows.upper).any()
-                check.require(not is_flat, "bodies with equalities cannot be joined with a hull or an OracleBody")
+                check.require(not is_flat, "bodies with equalities cannot be intersected with a hull or an OracleBody")
         point = check.vector("inner_point", inner_point, self.variables)
         return OracleBody(self._in_all, point, self._reach(point))
 

@@ -114,6 +114,7 @@ def minimize(
     *,
     constraints: Iterable[Function | tuple[Function, Gradient]] = (),
     method: str = "auto",
+    walk: str = "auto",
     tolerance: float = 1e-6,
     start: ArrayLike | None = None,
     noise: float = 0.0,
@@ -133,6 +134,7 @@ def minimize(
         gradient: a function that gives a subgradient, or True if `objective` returns the pair (value, gradient).
         constraints: convex functions that must be at most 0, each alone or as a pair (function, gradient).
         method: "auto", "cutting-plane" or "annealing".
+        walk: one of `WALKS`. Naming one asks for the cutting plane, since annealing picks its own.
         start: the first point to ask about.
         noise: the most by which a value of the objective is off.
         call_limit: the most calls of all the functions together.
@@ -157,6 +159,7 @@ def minimize(
         iteration_limit=iteration_limit,
         seed=check.seed(seed),
         method=check.choice("method", method, ("auto", "cutting-plane", "annealing")),
+        walk=check.choice("walk", walk, _core.walk_names),
         start=None if start is None else check.vector("start", start, size),
         noise=check.positive("noise", noise, or_zero=True),
         call_limit=None if call_limit is None else check.whole("call_limit", call_limit),

@@ -28,7 +28,7 @@ def _rows(name: str, constraints: Iterable[tuple[Any, Any, Any]] | None, size: i
         check.require(np.ndim(indices) == 1, f"the indices of {label} must be a vector: a draw is one point")
         columns = [check.whole(f"an index of {label}", j, -size, size - 1) for j in indices]
         np.add.at(matrix[k], columns, check.vector(f"the coefficients of {label}", coefficients, len(columns)))
-        sides[k] = check.vector(f"the right side of {label}", side, 1)[0]
+        sides[k] = check.vector(f"the right-hand side of {label}", side, 1)[0]
     return matrix, sides
 
 

@@ -49,7 +49,7 @@ nb::dict from_program(const cw::SemidefiniteProgram<>& program) {
 nb::dict read_file(const std::filesystem::path& path, const std::string& format,
                    const std::optional<std::filesystem::path>& rhs, nb::dict settings) {
   Run run(std::move(settings));
-  const cw::ReadOptions options{.warn = [&](const std::string& text) { run.warn(text); }};
+  const cw::ReadOptions options{.warn = [&](const std::string& text) { run.warn(text); }, .progress = run.progress()};
   if (rhs) return from_program(run.call([&] { return cw::read_polytope_tables<double>(path, *rhs, options); }));
   if ((format == "auto" || format == "ine") && cw::lists_vertices(path)) {
     nb::dict fields;

@@ -1,7 +1,7 @@
 // What passes between Python and a running method: the shared options, progress, warnings and Ctrl-C.
 #pragma once
 
-#include <convexwalk/core/progress.hpp>
+#include <convexwalk/runtime/shared_options.hpp>
 
 #include <chrono>
 #include <exception>
@@ -36,14 +36,14 @@ class Run {
   template <class Options>
   Options options() {
     Options options;
-    if constexpr (requires { options.tolerance; }) take("tolerance", options.tolerance);
-    if constexpr (requires { options.seed; }) take("seed", options.seed);
-    if constexpr (requires { options.threads; }) take("threads", options.threads);
+    cw::for_each_shared_option(options, [&](const char* name, auto& field) { take(name, field); });
     if constexpr (requires { options.start; }) take("start", options.start);
-    take("time_limit", options.time_limit);
-    take("iteration_limit", options.iteration_limit);
-    options.progress = [this](const cw::Progress& progress) { return report(progress); };
+    options.progress = progress();
     return options;
+  }
+
+  cw::ProgressCallback progress() {
+    return [this](const cw::Progress& now) { return report(now); };
   }
 
   void warn(const std::string& text) {
@@ -53,12 +53,17 @@ class Run {
   /// Returns `work()`, which runs without the GIL.
   template <std::invocable Work>
   auto call(const Work& work) {
-    auto result = [&] {
-      const nb::gil_scoped_release release;
-      return work();
-    }();
-    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
-    return result;
+    try {
+      auto result = [&] {
+        const nb::gil_scoped_release release;
+        return work();
+      }();
+      if (!failure_) return result;
+    } catch (const cw::Error&) {
+      // A reader has no status, and throws when it is stopped.
+      if (!failure_) throw;
+    }
+    std::rethrow_exception(std::exchange(failure_, nullptr));
   }
 
  private:

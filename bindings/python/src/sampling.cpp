@@ -1,6 +1,6 @@
 // Draws, integrals, and the membership test of hulls.
 #include <convexwalk/runtime/sample.hpp>
-#include <convexwalk/runtime/volume.hpp>
+#include <convexwalk/runtime/volume_by_name.hpp>
 
 #include "run.hpp"
 
@@ -20,16 +20,16 @@ cw::TargetChoice<> to_target(const nb::dict& fields) {
   return cw::SmoothDensity<>(to_value_function(fields["potential"]), to_vector_function(fields["gradient"]));
 }
 
-/// The chains grow apart in the library. They are gathered here, once, into the memory that NumPy then owns.
-nb::object from_draws(const std::vector<cw::Matrix<>>& chains) {
-  const Index size = chains.front().size();
-  cw::Vector<> all(size * std::ssize(chains));
-  {
-    const nb::gil_scoped_release release;
-    for (Index c = 0; c < std::ssize(chains); ++c) std::copy_n(chains[c].data(), size, all.data() + c * size);
-  }
-  return to_array(std::move(all), {chains.size(), static_cast<std::size_t>(chains.front().cols()),
-                                   static_cast<std::size_t>(chains.front().rows())});
+/// An array on the memory that the chains wrote, which it shares with the sampler.
+nb::object from_draws(const cw::Samples<>& samples) {
+  using Shared = std::shared_ptr<cw::Matrix<>>;
+  auto held = std::make_unique<Shared>(samples.joined);
+  const nb::capsule owner(held.get(), [](void* shared) noexcept { delete static_cast<Shared*>(shared); });
+  cw::Matrix<>& draws = **held.release();
+  const std::size_t chains = samples.draws.size();
+  return nb::cast(nb::ndarray<nb::numpy, double>(
+      draws.data(), {chains, static_cast<std::size_t>(draws.cols()) / chains, static_cast<std::size_t>(draws.rows())},
+      owner));
 }
 
 nb::object from_summaries(const std::vector<cw::VariableSummary>& variables) {
@@ -44,7 +44,7 @@ nb::object from_summaries(const std::vector<cw::VariableSummary>& variables) {
 
 nb::dict from_samples(const cw::Samples<>& samples) {
   nb::dict fields = from_outcome(samples);
-  fields["draws"] = from_draws(samples.draws);
+  fields["draws"] = from_draws(samples);
   fields["thinning"] = samples.thinning;
   fields["mixed"] = samples.mixed();
   fields["ess"] = samples.diagnostics.bulk_size;
@@ -56,6 +56,7 @@ nb::dict from_samples(const cw::Samples<>& samples) {
 
 cw::SampleOptions sample_options(Run& run) {
   auto options = run.options<cw::SampleOptions>();
+  options.join_chains = true;
   run.take("draws", options.draws);
   run.take("ess", options.effective_size);
   run.take("chains", options.chains);
@@ -93,6 +94,25 @@ nb::dict resume(const nb::capsule& held, nb::dict settings) {
   return from_samples(*run.call([&] { return &sampler.resume(options); }));
 }
 
+nb::dict from_estimate(const cw::Estimate& estimate) {
+  nb::dict fields = from_outcome(estimate);
+  fields["standard_error"] = estimate.standard_error;
+  fields["stages"] = estimate.stages;
+  return fields;
+}
+
+nb::dict volume(nb::handle body, const std::string& walk, nb::dict settings) {
+  Run run(std::move(settings));
+  auto options = run.options<cw::VolumeOptions>();
+  run.take("error", options.error);
+  const Body set = to_body(body);
+  const auto of = [&](const auto& held) { return cw::volume_by_name(held, walk, options); };
+  const cw::Volume found = run.call([&] { return std::visit(of, set); });
+  nb::dict fields = from_estimate(found);
+  fields["log_volume"] = found.log_volume;
+  return fields;
+}
+
 nb::dict integrate(nb::handle body, const nb::dict& target, nb::handle function, nb::dict settings) {
   Run run(std::move(settings));
   auto options = run.options<cw::VolumeOptions>();
@@ -103,9 +123,7 @@ nb::dict integrate(nb::handle body, const nb::dict& target, nb::handle function,
   const cw::Integrand<> integrand = function.is_none() ? cw::Integrand<>() : to_value_function(function);
   const auto over = [&](const auto& held) { return cw::integrate_choice(held, density, integrand, options); };
   const cw::Integral found = run.call([&] { return std::visit(over, set); });
-  nb::dict fields = from_outcome(found);
-  fields["standard_error"] = found.standard_error;
-  fields["stages"] = found.stages;
+  nb::dict fields = from_estimate(found);
   fields["log_mass"] = found.log_mass;
   fields["mean"] = found.mean;
   fields["mean_error"] = found.mean_error;
@@ -126,6 +144,7 @@ nb::object hull_membership(nb::handle body) {
 void bind_sampling(nb::module_& module) {
   module.def("sample", sample);
   module.def("resume", resume);
+  module.def("volume", volume);
   module.def("integrate", integrate, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
   module.def("hull_membership", hull_membership);
 }

@@ -1,6 +1,6 @@
 // `solve` and `minimize`.
+#include <convexwalk/runtime/minimize_by_name.hpp>
 #include <convexwalk/runtime/solve.hpp>
-#include <convexwalk/solvers/minimize.hpp>
 
 #include "run.hpp"
 
@@ -37,13 +37,15 @@ nb::dict minimize(nb::handle body, nb::handle objective, const nb::list& constra
   run.take("call_limit", options.call_limit);
   run.take("noise", options.noise);
   std::string method;
+  std::string walk;
+  run.take("walk", walk);
   run.take("method", method);
   if (method == "annealing") options.method = cw::MinimizeMethod::annealing;
   if (method == "cutting-plane") options.method = cw::MinimizeMethod::cutting_plane;
   for (const nb::handle constraint : constraints) options.constraints.push_back(to_convex_function(constraint));
   const cw::ConvexFunction<> function = to_convex_function(objective);
   const Body domain = to_body(body);
-  const auto over = [&](const auto& set) { return cw::minimize(set, function, options); };
+  const auto over = [&](const auto& set) { return cw::minimize_by_name(set, function, walk, options); };
   return from_solution(run.call([&] { return std::visit(over, domain); }));
 }
 

@@ -1,10 +1,13 @@
 """Bad input, exceptions, Ctrl-C, the GIL, progress and the command."""
 
+import contextlib
 import json
+import os
 import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -47,6 +50,8 @@ ENDLESS = {"draws": 400, "thinning": 10**9, "time_limit": 60}
         ("does not suit", lambda: cw.sample(cw.Ball([0, 0]), walk="crhmc")),
         ("log_density returned NaN", lambda: cw.sample(SQUARE, cw.Density(lambda x: np.nan))),
         ("error must", lambda: cw.volume(SQUARE, error=0)),
+        ("these do: auto, cdhr", lambda: cw.volume(SQUARE, walk="crhmc")),
+        ("these do: auto, cdhr", lambda: cw.minimize(SQUARE, sum, walk="crhmc")),
         ("cost has 1", lambda: cw.solve(SQUARE, [1])),
         ("time_limit must", lambda: cw.solve(SQUARE, [1, 1], time_limit="1")),
         ("objective must return", lambda: cw.minimize(SQUARE, lambda x: x)),
@@ -95,6 +100,32 @@ def test_ctrl_c_from_a_thread_that_needs_the_gil(threads: int) -> None:
     finally:
         signal.signal(signal.SIGINT, old)
     assert all(report.seconds < 30 for report in reports)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs a named pipe")
+def test_ctrl_c_while_a_file_is_read(tmp_path: Path) -> None:
+    path, finished = tmp_path / "long.mps", []
+    os.mkfifo(path)
+
+    def write() -> None:
+        with contextlib.suppress(BrokenPipeError), path.open("w") as pipe:
+            for piece in range(1000):
+                pipe.write("* a comment\n" * 10_000)
+                time.sleep(0.01)
+                if piece == 3:
+                    signal.raise_signal(signal.SIGINT)
+            finished.append(True)
+
+    writer = threading.Thread(target=write, daemon=True)
+    old = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            writer.start()
+            cw.read(path)
+    finally:
+        signal.signal(signal.SIGINT, old)
+    writer.join(60)
+    assert not finished
 
 
 def test_progress(capsys: pytest.CaptureFixture[str]) -> None:

@@ -32,6 +32,12 @@ def test_every_walk_is_uniform(walk: str) -> None:
     assert_law(run["b"], scipy.stats.beta(1, 2), 1000)
 
 
+@pytest.mark.parametrize("walk", ["cdhr", "rdhr", "reflective-hmc", "dikin", "ball"])
+def test_a_volume_by_a_named_walk(walk: str) -> None:
+    size = cw.volume(cw.Polytope([[1] * 4], [1], lower=0), walk=walk, seed=1)
+    assert size.success and size.walk == walk and abs(size.log_volume + math.log(24)) < 4 * size.standard_error
+
+
 # Each body is a disc or a square of half-width 1.
 BODIES = [
     (cw.Polytope(scipy.sparse.csr_matrix([[1, 0], [-1, 0], [0, 1], [0, -1]]), [1] * 4), False),
@@ -119,6 +125,19 @@ def test_a_run_goes_on() -> None:
     assert np.array_equal(stored.draws, second.draws) and repr(stored) == repr(second)
     with pytest.raises(ValueError, match="pickled"):
         stored.resume(400)
+
+
+def test_draws_are_the_chains_own_memory() -> None:
+    trimmed = cw.sample(TRIANGLE, ess=300, seed=1).draws
+    assert trimmed.flags.c_contiguous and np.allclose(trimmed.sum(axis=2), 1)
+    run = cw.sample(TRIANGLE, draws=400, seed=1)
+    assert np.shares_memory(run.draws, run.resume().draws)  # the goal is met, so the sampler has nothing to add
+    run.draws[0, 0, 0] = np.nan
+    with pytest.raises(ValueError, match="changed in place"):
+        run.resume(ess=600)
+    draws = cw.sample(TRIANGLE, draws=400, seed=1).draws  # outlives its sampler
+    assert np.array_equal(draws, cw.sample(TRIANGLE, draws=400, seed=1).draws)
+    assert cw.sample(TRIANGLE, time_limit=0).draws.shape[1:] == (0, 3)
 
 
 def test_tables_and_plots() -> None:

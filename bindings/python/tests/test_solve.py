@@ -59,6 +59,13 @@ def test_minimize() -> None:
         assert cw.minimize(body, [-1, -2]).objective == pytest.approx(-2, abs=1e-4)
 
 
+@pytest.mark.parametrize("walk", ["cdhr", "rdhr"])
+def test_minimize_by_a_named_walk(walk: str) -> None:
+    answer = cw.minimize(CORNER, lambda x: ((x - 3) @ (x - 3), 2 * (x - 3)), True, walk=walk)
+    assert answer.status == "optimal" and answer.objective == pytest.approx(5, abs=1e-4)
+    assert answer.method == "cutting-plane" and answer.work.steps > 0 == answer.work.bounces
+
+
 @pytest.mark.parametrize(
     ("body", "variant", "nearest"),
     [
