@@ -71,7 +71,7 @@ class Slices {
         for (Index b = 0; b < n_; ++b) {
           const Entry image = images(b, s);
           CONVEXWALK_SHORT_LOOP
-          for (int t = row_start_[b]; t < row_start_[b + 1]; ++t) column[variables_[t]] += image * across[t];
+          for (int t = row_start_[b], end = row_start_[b + 1]; t < end; ++t) column[variables_[t]] += image * across[t];
         }
       }
     }
@@ -90,7 +90,7 @@ class Slices {
         for (Index b = 0; b < n_; ++b) {
           Entry sum{};
           CONVEXWALK_SHORT_LOOP
-          for (int t = row_start_[b]; t < row_start_[b + 1]; ++t) sum += column[variables_[t]] * across[t];
+          for (int t = row_start_[b], end = row_start_[b + 1]; t < end; ++t) sum += column[variables_[t]] * across[t];
           sums[b] = sum;
         }
         for (int e = start_[s]; e < start_[s + 1]; ++e) add_multiple(values_[e], sums.data(), &out(0, columns_[e]), n_);
