@@ -128,6 +128,17 @@ def test_ctrl_c_while_a_file_is_read(tmp_path: Path) -> None:
     assert not finished
 
 
+def test_a_stop_is_heard_between_the_chords_that_scale_a_body() -> None:
+    asked: list[Any] = []
+
+    def contains(x: Any) -> bool:
+        asked.append(x)
+        return bool(x @ x <= 1)
+
+    assert cw.sample(cw.OracleBody(contains, np.zeros(100), 2), time_limit=0).status == "time_limit"
+    assert len(asked) < 100
+
+
 def test_progress(capsys: pytest.CaptureFixture[str]) -> None:
     stopped = cw.sample(SQUARE, progress=lambda now: False, **ENDLESS)
     assert stopped.status == "interrupted" and stopped.reason in repr(stopped)

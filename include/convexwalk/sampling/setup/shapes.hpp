@@ -90,7 +90,7 @@ struct OracleShape {
 
   Rounding<Scalar> round(const QuadraticPotential<Scalar>& potential, const Monitor& monitor,
                          int /*threads*/ = 1) const {
-    if (!oracles->barrier) return by_chords(potential);
+    if (!oracles->barrier) return by_chords(potential, monitor);
     const auto barrier = [this](const AffineFrame<Scalar>& frame) {
       return body_in(frame).barrier(Vector<Scalar>::Zero(frame.dimension()));
     };
@@ -101,9 +101,10 @@ struct OracleShape {
 
  private:
   /// Scales each variable to its chord through the origin. The draws of a pilot run find the rest of the shape.
-  Rounding<Scalar> by_chords(const QuadraticPotential<Scalar>& potential) const {
+  Rounding<Scalar> by_chords(const QuadraticPotential<Scalar>& potential, const Monitor& monitor) const {
     AffineFrame<Scalar> frame = AffineFrame<Scalar>::identity(origin.size());
     for (Index j = 0; j < origin.size(); ++j) {
+      if (const std::optional<Status> stop = monitor.poll()) return {.stop = stop};
       const Vector<Scalar> axis = frame.axes.col(j);
       const Interval<Scalar> chord = oracles->chord(origin, axis);
       const Scalar slope = potential.linear(j);
