@@ -36,6 +36,7 @@ nav:
       - changelog.md
   - Random walks:
       - sampling.md
+      - large-polytopes.md
       - volume.md
       - annealing.md
       - minimize.md
