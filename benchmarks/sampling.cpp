@@ -1,10 +1,17 @@
-// Effective samples a second of `convexwalk sample` by walk and body, its growth with the size of the body, its gain
-// from a second thread, and its time beside COBRApy's OptGP. The arguments name SBML models for the last table.
+// Effective samples a second of `convexwalk sample`: of the whole command beside peers, by walk and body, as the body
+// grows, on two threads, on ranks, and beside COBRApy's OptGP.
+//
+//   sampling [whole] [walks] [growth] [threads] [ranks] [optgp] [MODEL.xml]... [--peer PROGRAM SETTING]...
+//
+// A peer is run as PROGRAM BODY OUT SETTING SECONDS. BODY holds the numbers of rows and columns, the rows of [A b] and
+// a point inside. The peer walks for that many processor seconds after its burn-in, writes its draws to OUT as doubles,
+// and prints their number and the seconds that it took.
 #include <convexwalk/bodies/generators.hpp>
 #include <convexwalk/core/progress.hpp>
 #include <convexwalk/io/mps.hpp>
 #include <convexwalk/io/sdpa.hpp>
 #include <convexwalk/programs/conversions.hpp>
+#include <convexwalk/sampling/diagnostics.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -13,6 +20,7 @@
 namespace {
 namespace cw = convexwalk;
 using cw::detail::message;
+using Words = std::vector<std::string>;
 
 /// Times are processor seconds: the command's own, on the clock, scaled by its share of a core.
 struct Run {
@@ -23,6 +31,7 @@ struct Run {
   double diagnostics = 0;
   double wall = 0;
   bench::Process process;
+  double bounces = 0;
 };
 
 Run sample(const std::string& file, double size, const std::string& walk = "auto", int threads = 1,
@@ -45,13 +54,64 @@ Run sample(const std::string& file, double size, const std::string& walk = "auto
           seconds("walk"),
           seconds("diagnostics"),
           wall,
-          process};
+          process,
+          report.at("work").at("bounces")};
 }
 
 std::string write(const bench::Scratch& scratch, const cw::HPolytope<>& body) {
   std::string file = scratch.file("body.mps");
   cw::write_mps(file, cw::linear_program(body, cw::Vector<>::Zero(body.dimension())));
   return file;
+}
+
+/// The peer's preparation and diagnostics are not timed.
+double peer_rate(const bench::Scratch& scratch, const Words& peer, const cw::HPolytope<>& body, double inside) {
+  const cw::Index d = body.dimension();
+  cw::Matrix<> rows(body.rhs().size(), d + 1);
+  rows << body.dense_matrix(), body.rhs();
+  std::ofstream(scratch.file("body.txt")) << std::setprecision(17) << rows.rows() << ' ' << d << '\n'
+                                          << rows << '\n'
+                                          << cw::Vector<>::Constant(d, inside) << '\n';
+  const bench::Process process = bench::run({peer[0], scratch.file("body.txt"), scratch.file("draws"), peer[1], "0.7"});
+  cw::Index count = 0;
+  double seconds = 0;
+  if (process.exit_code != 0 || !(std::istringstream(process.output) >> count >> seconds))
+    throw cw::Error(peer[0] + " failed: " + process.output);
+  std::vector<cw::Matrix<>> chain(1, cw::Matrix<>(d, count));
+  std::ifstream(scratch.file("draws"), std::ios::binary).read(reinterpret_cast<char*>(chain[0].data()), 8 * d * count);
+  return cw::diagnose(chain).bulk_size / seconds;
+}
+
+void whole_command(const bench::Scratch& scratch, const std::vector<Words>& peers) {
+  constexpr int repeats = 5;
+  const bench::Table table(
+      "Smallest bulk effective size a processor second of the whole command; medians of 5",
+      {"body", "effective size", "convexwalk", "share of diagnostics", "peers", "ratio to the best"});
+  const auto add = [&](const std::string& name, const cw::HPolytope<>& body, double inside) {
+    const std::string file = write(scratch, body);
+    const std::vector<int> sizes{1000, 20'000, 100'000};
+    std::vector<std::vector<double>> rates(sizes.size()), shares(sizes.size()), others(peers.size());
+    for (int repeat = 0; repeat < repeats; ++repeat) {
+      for (std::size_t k = 0; k < sizes.size(); ++k) {
+        const Run run = sample(file, sizes[k]);
+        rates[k].push_back(run.size / run.process.seconds);
+        shares[k].push_back(run.diagnostics / run.process.seconds);
+      }
+      for (std::size_t k = 0; k < peers.size(); ++k) others[k].push_back(peer_rate(scratch, peers[k], body, inside));
+    }
+    double best = cw::detail::not_a_number<double>;
+    std::string listed;
+    for (const std::vector<double>& other : others) {
+      best = std::fmax(best, bench::median(other));
+      listed += message(listed.empty() ? "" : ", ", std::llround(bench::median(other)));
+    }
+    for (std::size_t k = 0; k < sizes.size(); ++k)
+      table.row(name, sizes[k], bench::median(rates[k]), bench::median(shares[k]), listed,
+                bench::median(rates[k]) / best);
+  };
+  add("cube, 100", cw::make_cube(100), 0);
+  add("simplex, 100", cw::make_simplex(100), 1.0 / 101);
+  add("random, 50 by 200", cw::make_random_polytope(50, 200), 0);
 }
 
 void by_walk(const bench::Scratch& scratch) {
@@ -77,11 +137,27 @@ void by_walk(const bench::Scratch& scratch) {
 }
 
 void growth(const bench::Scratch& scratch) {
-  const bench::Table table("Random polytopes, to an effective size of 1000",
-                           {"dimension", "facets", "preparation, s", "walk, s", "diagnostics, s", "peak MB"});
-  for (const auto& [dimension, facets] : {std::pair(40, 1600), {40, 16000}, {400, 1600}}) {
-    const Run run = sample(write(scratch, cw::make_random_polytope(dimension, facets)), 1000);
-    table.row(dimension, facets, run.preparation, run.walking, run.diagnostics, run.process.megabytes);
+  const bench::Table table("Random polytopes, to an effective size of 4000; the quickest of 3 walks",
+                           {"dimension", "facets", "preparation, s", "walk, s", "microseconds a bounce", "peak MB"});
+  for (const auto& [dimension, facets] :
+       {std::pair(40, 1600), {40, 4000}, {40, 8000}, {40, 16000}, {100, 1600}, {100, 16000}, {400, 1600}}) {
+    const std::string file = write(scratch, cw::make_random_polytope(dimension, facets));
+    const Run run = std::ranges::min({sample(file, 4000), sample(file, 4000), sample(file, 4000)}, {}, &Run::walking);
+    table.row(dimension, facets, run.preparation, run.walking, 1e6 * run.walking / run.bounces, run.process.megabytes);
+  }
+}
+
+void on_ranks(const bench::Scratch& scratch) {
+  constexpr int draws_a_rank = 100'000;
+  const bench::Table table("The cube in 100 dimensions under mpirun, with 100,000 draws (80 MB) a rank",
+                           {"ranks", "peak MB of a rank", "MB sent and received by the busiest"});
+  const std::string file = write(scratch, cw::make_cube(100));
+  for (const int ranks : {2, 4, 8, 16}) {
+    const bench::Process job = bench::run({"mpirun", "--oversubscribe", "-n", message(ranks), bench::command, "sample",
+                                           file, "--mpi", "--json", "--draws", message(ranks * draws_a_rank)});
+    if (job.exit_code != 0) throw cw::Error(job.output);
+    const auto report = nlohmann::json::parse(job.output.substr(0, job.output.find('\n')));
+    table.row(ranks, job.megabytes, report.at("traffic").get<double>() / 1e6);
   }
 }
 
@@ -135,10 +211,26 @@ std::vector<std::string> bundled_model() {
 
 int main(int argc, char** argv) try {
   const bench::Scratch scratch;
-  by_walk(scratch);
-  growth(scratch);
-  two_threads(scratch);
-  const std::vector<std::string> models = argc > 1 ? std::vector<std::string>(argv + 1, argv + argc) : bundled_model();
+  const Words tables{"whole", "walks", "growth", "threads", "ranks", "optgp"};
+  Words chosen;
+  Words models;
+  std::vector<Words> peers;
+  for (int k = 1; k < argc; ++k) {
+    const std::string word = argv[k];
+    if (word == "--peer" && k + 2 < argc) {
+      peers.push_back({argv[k + 1], argv[k + 2]});
+      k += 2;
+    } else {
+      (std::ranges::count(tables, word) > 0 ? chosen : models).push_back(word);
+    }
+  }
+  const auto wanted = [&](const char* name) { return chosen.empty() || std::ranges::count(chosen, name) > 0; };
+  if (wanted("whole")) whole_command(scratch, peers);
+  if (wanted("walks")) by_walk(scratch);
+  if (wanted("growth")) growth(scratch);
+  if (wanted("threads")) two_threads(scratch);
+  if (wanted("ranks") && !chosen.empty()) on_ranks(scratch);  // only by name, since it needs MPI
+  if (wanted("optgp") && models.empty()) models = bundled_model();
   if (!models.empty()) beside_optgp(models);
   return 0;
 } catch (const std::exception& error) {

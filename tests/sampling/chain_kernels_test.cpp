@@ -1,4 +1,5 @@
 #include <convexwalk/core/random.hpp>
+#include <convexwalk/sampling/chains/coordinate_chain.hpp>
 #include <convexwalk/sampling/chains/random_lanes.hpp>
 #include <convexwalk/sampling/chains/rough_normals.hpp>
 
@@ -26,6 +27,33 @@ TEST_CASE("the rough product lists every close facet once, and no distant one") 
       }
       CHECK(faults == 0);
       CHECK(std::ranges::all_of(listed, [count = m](Index i) { return i < count; }));
+    }
+  }
+}
+
+TEST_CASE("a sweep moves each coordinate to its share of its chord, with one row beside the bounds or two") {
+  constexpr Index d = 5;
+  Random random(1);
+  for (const Index rows : {1, 2}) {
+    Matrix<> a(2 * d + rows, d);
+    a << Matrix<>::Identity(d, d), -2 * Matrix<>::Identity(d, d), random.normal_matrix(rows, d);
+    const Vector<> b = Vector<>::Ones(a.rows());
+    const detail::SparseColumns<double> columns(a, b);
+    using Side = detail::SparseColumns<double>::Side<4>;
+    Side points = Side::Zero(4, d);
+    Side slack;
+    columns.find_slack(points, slack);
+    Vector<> x = Vector<>::Zero(d);
+    for (int sweep = 0; sweep < 20; ++sweep) {
+      const Side shares = Side::NullaryExpr(4, d, [&] { return random.uniform(); });
+      columns.sweep(points, slack, shares);
+      for (Index j = 0; j < d; ++j) {
+        const Vector<> nearness = a.col(j).cwiseQuotient(b - a * x);
+        // With one row the share is measured in the direction in which that row rises.
+        const double share = rows == 1 && a(2 * d, j) < 0 ? 1 - shares(2, j) : shares(2, j);
+        x(j) += share / nearness.maxCoeff() + (1 - share) / nearness.minCoeff();
+      }
+      CHECK((points.row(2).matrix().transpose() - x).norm() < 1e-9);
     }
   }
 }

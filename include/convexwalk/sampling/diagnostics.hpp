@@ -75,6 +75,7 @@ class Summarizer {
     const Scalar high = all.maxCoeff();
     if (low == high) return constant_summary(static_cast<double>(low));
     const Scalar mean = all.mean();
+    if (!std::isfinite(mean) && !all.allFinite()) return {};  // a NaN has no rank
     const auto [lower_tail, median, upper_tail] = quantiles_.find(values, low, high);
     const Scalar variance = (all.array() - mean).square().sum() / static_cast<Scalar>(all.size() - 1);
     VariableSummary summary{.mean = static_cast<double>(mean),

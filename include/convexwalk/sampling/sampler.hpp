@@ -70,7 +70,7 @@ class Sampler {
 
  private:
   /// Nanoseconds to hold and diagnose one variable of a draw, on the scale of ChainSource::step_cost.
-  static constexpr double value_cost = 14;
+  static constexpr double value_cost = 13;
   /// A run by effective size holds at most this many draws for each effective one. Halving then loses a few percent.
   static constexpr double draws_per_effective = 6;
   static constexpr Index shortest_chain = 16;
@@ -172,6 +172,7 @@ class Sampler {
     const Index least = std::max(shortest_chain, per_chain(size));
     store_.reserve(samples_, room);  // costs nothing until it is written, and spares copies
     double share = 0;                // of the goal, at the last check
+    bool is_forecast = false;        // the next check should be the last, so the suspects need none of their own
     for (Index checkpoint = std::max(store_.length(), std::min(least, 4 * shortest_chain));;) {
       for (const Index before = store_.length(); store_.length() < checkpoint;) {
         const double growth = static_cast<double>(store_.length()) / static_cast<double>(std::max<Index>(1, before));
@@ -180,8 +181,8 @@ class Sampler {
         if (options_.draws == 0) save();
       }
       const auto length = static_cast<double>(store_.length());
-      share =
-          std::min(length / static_cast<double>(least), smallest_size(size, store_.length() >= least, watch) / size);
+      const double smallest = smallest_size(size, store_.length() >= least, is_forecast, watch);
+      share = std::min(length / static_cast<double>(least), smallest / size);
       if (examiner_->gave_up()) return Status::interrupted;
       if (share >= 1) {
         if (!must_mix || source_.dimension == 0 || samples_.diagnostics.mixed()) return Status::converged;
@@ -190,6 +191,7 @@ class Sampler {
       }
       // Aim a little past the forecast, since each check costs time.
       const double factor = std::clamp((1.03 + surplus(size)) / share, 1.06, 2.0);
+      is_forecast = surplus(size) > 0 && factor < 2 && store_.length() >= least / 4;
       if (length * 1.06 > static_cast<double>(room) || (thinning_ < most_thinning && thinning_pays(share, size))) {
         if (thinning_ >= most_thinning || suspects_.empty()) return Status::stalled;
         store_.drop_alternate(samples_);
@@ -232,10 +234,10 @@ class Sampler {
   static double size_of(const VariableSummary& summary) { return std::fmin(summary.bulk_size, summary.mean_size); }
 
   /// The smallest size. Until the run `may_end` and the slowest variables of the last full check reach `size`,
-  /// they alone are looked at.
-  double smallest_size(double size, bool may_end, const detail::Watch& watch) {
+  /// they alone are looked at, unless it `is_forecast` that they do.
+  double smallest_size(double size, bool may_end, bool is_forecast, const detail::Watch& watch) {
     if (source_.dimension == 0) return infinity<>;
-    if (!suspects_.empty()) {
+    if (!suspects_.empty() && !(may_end && is_forecast)) {
       double smallest = infinity<>;
       for (const VariableSummary& summary : summarize(suspects_, watch))
         smallest = std::fmin(smallest, size_of(summary));

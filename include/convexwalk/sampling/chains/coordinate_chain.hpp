@@ -66,6 +66,8 @@ class SparseColumns {
         (sign > 0 ? column.negatives : column.end) = entries_.size();
       }
     }
+    const auto in_first_row = [&](const Entry& entry) { return entry.row == entries_[0].row; };
+    has_one_row_ = entries_.size() == columns_.size() && std::ranges::all_of(entries_, in_first_row);
   }
 
   /// Chains side by side, one a row.
@@ -74,7 +76,7 @@ class SparseColumns {
 
   /// Nanoseconds for a sweep of one of four chains.
   double sweep_cost() const {
-    return static_cast<double>(columns_.size()) + 1.2 * static_cast<double>(entries_.size());
+    return static_cast<double>(columns_.size()) + (has_one_row_ ? 0.3 : 1.5) * static_cast<double>(entries_.size());
   }
 
   template <int width>
@@ -89,6 +91,7 @@ class SparseColumns {
   /// Each coordinate goes to its share of the way along its chord.
   template <int width>
   void sweep(Side<width>& points, Side<width>& slack, const Side<width>& shares) const {
+    if (has_one_row_) return sweep_one_row(points, slack, shares);
     using Pack = Eigen::Array<Scalar, width, 1>;
     const auto at = [](auto* data, Index k) { return Pack::Map(data + k * width); };
     Scalar* const x = points.data();
@@ -113,6 +116,30 @@ class SparseColumns {
   }
 
  private:
+  /// Each update waits for the slack of the one before, which here stays in a register.
+  template <int width>
+  void sweep_one_row(Side<width>& points, Side<width>& slack, const Side<width>& shares) const {
+    using Pack = Eigen::Array<Scalar, width, 1>;
+    Scalar* x = points.data();
+    const Scalar* uniforms = shares.data();
+    const Entry* entry = entries_.data();
+    Pack left = slack.col(entry->row);
+    for (const Column& column : columns_) {
+      // In units of the row, a move takes from the slack between `least` and the smaller of `most` and all of it.
+      const Scalar value = entry->value;
+      const Pack least = value * ((value > 0 ? column.range.lower : column.range.upper) - Pack::Map(x));
+      const Pack most = value * ((value > 0 ? column.range.upper : column.range.lower) - Pack::Map(x));
+      const Pack share = Pack::Map(uniforms);
+      const Pack fixed = (1 - share) * least;
+      const Pack rest = share * left.min(most);
+      left = (left - fixed) - rest;
+      Pack::Map(x) += (fixed + rest) * entry++->inverse;
+      x += width;
+      uniforms += width;
+    }
+    slack.col(entries_[0].row) = left;
+  }
+
   struct Entry {
     Index row;
     Scalar value;
@@ -128,6 +155,7 @@ class SparseColumns {
 
   std::vector<Column> columns_;
   std::vector<Entry> entries_;
+  bool has_one_row_ = false;  ///< beside the bounds, with every coordinate in it: a simplex, or a box with a budget
   Vector<Scalar> b_;
 };
 

@@ -96,6 +96,7 @@ class MergedBatch {
     for (Index j = 0; j < values_.cols(); ++j) moments[j] = Moments::of(values_.col(j));
     sum_each(group_, std::span(moments));
     for (Index j = 0; j < values_.cols(); ++j) {
+      if (!std::isfinite(moments[j].high - moments[j].low) || std::isnan(moments[j].mean)) continue;
       summaries_[j] = constant_summary(moments[j].low);
       if (moments[j].low == moments[j].high) continue;
       summaries_[j].mean = moments[j].mean;

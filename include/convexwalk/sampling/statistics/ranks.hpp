@@ -24,7 +24,7 @@ class KeySorter {
  public:
   using Key = std::uint64_t;
 
-  /// Reorders nothing in `keys`, of which none exceeds `largest`. The result lasts until the next call.
+  /// No key exceeds `largest`. The result lasts until the next call.
   std::span<const Key> sort(std::span<const Key> keys, Key largest) {
     const Key top = ((largest >> cell_shift) + 1) << cell_shift;
     floor_ = top - std::min<Key>(top, Key{cells} << cell_shift);
