@@ -15,12 +15,13 @@
 namespace convexwalk {
 namespace detail {
 
-/// A symmetric block, packed as in LmiBlock.
+/// A symmetric block, packed as in LmiBlock unless it has a pattern.
 template <Real Scalar>
 struct MatrixBlock {
   Index size = 0;
   Vector<Scalar> constant{};
   DenseOrSparse<Scalar> coefficients{};
+  std::shared_ptr<const FactorPattern> pattern{};
 };
 
 /// The residual of a null vector that places a wall to about the square root of the machine precision, or better.

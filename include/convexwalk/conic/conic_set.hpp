@@ -20,10 +20,11 @@ struct ConicSet {
   bool strictly_contains(const Vector<Scalar>& x) const { return inverse_root_of(cone, slack(x)).has_value(); }
 };
 
+inline constexpr Index most_dense_entries = Index{1} << 26;
+
 inline void require_dense_fit(Index length, Index dimension) {
-  constexpr Index limit = Index{1} << 26;
-  require(length * dimension <= limit, "the problem is too large for a dense method (", length, " by ", dimension,
-          " entries, limit ", limit, "): solve it with the interior-point method");
+  require(length * dimension <= most_dense_entries, "the set is too large for a dense method (", length, " by ",
+          dimension, " entries, limit ", most_dense_entries, "): solve it with the interior-point method");
 }
 
 template <Real Scalar>
@@ -47,19 +48,26 @@ Cone cone_of(const Lmi<Scalar>& lmi) {
   return Cone(rows, sizes);
 }
 
+/// Calls visit(block, start) with each block's place in a member of that cone.
+template <Real Scalar, std::invocable<const LmiBlock<Scalar>&, Index> Visit>
+void for_each_block(const Lmi<Scalar>& lmi, const Visit& visit) {
+  Index next_row = 0;
+  Index next_block = cone_of(lmi).rows();
+  for (const LmiBlock<Scalar>& block : lmi.blocks()) {
+    Index& start = is_linear(block) ? next_row : next_block;
+    visit(block, std::exchange(start, start + block.length()));
+  }
+}
+
 template <Real Scalar>
 ConicSet<Scalar> conic_set(const Lmi<Scalar>& lmi) {
   const Cone cone = cone_of(lmi);
   require_dense_fit(cone.length(), lmi.dimension());
   ConicSet<Scalar> set{cone, Vector<Scalar>(cone.length()), Matrix<Scalar>(cone.length(), lmi.dimension())};
-  Index next_row = 0;
-  Index next_block = cone.rows();
-  for (const LmiBlock<Scalar>& block : lmi.blocks()) {
-    Index& start = is_linear(block) ? next_row : next_block;
+  for_each_block(lmi, [&](const LmiBlock<Scalar>& block, Index start) {
     set.constant.segment(start, block.length()) = block.constant;
     set.matrix.middleRows(start, block.length()) = block.coefficients;
-    start += block.length();
-  }
+  });
   const Vector<Scalar> factors = cone.pattern<Scalar>(1, std::numbers::sqrt2_v<Scalar>);
   set.constant.array() *= factors.array();
   set.matrix.array().colwise() *= -factors.array();

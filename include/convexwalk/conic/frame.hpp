@@ -1,66 +1,53 @@
-// A conic set seen from a point inside it. With x = origin + basis z, the slack is
-//
-//   identity - b z,   and after `round`, b'b = I: the barrier's Hessian at the origin is the identity.
-//
-// Each change is applied to the data as it stands, which is well conditioned, and never again to the user's.
-//
-// Two rows come before the set's own. The first, the fence, bounds a weighted trace of the slack, which makes every set
-// without lines bounded. No proof may lean on it: `set_multipliers` folds it into the rows that it is made of. The
-// second is the cut of the cutting plane, and is zero until then.
+// A frame that holds b as a dense matrix. Each change is applied to the data as it stands, which is well conditioned,
+// and never again to the user's.
 #pragma once
 
 #include <convexwalk/conic/conic_set.hpp>
+#include <convexwalk/conic/frame_base.hpp>
 
 #include <algorithm>
 #include <cmath>
 
 namespace convexwalk::detail {
 
+/// A dense b and a cost, for least squares in the cone.
 template <Real Scalar>
-class Frame {
+struct DenseWeighted {
+  Matrix<Scalar> b;
+  const FrameBase<Scalar>* frame;
+
+  void scale(const ConeScaling<Scalar>& scaling) { scaling.apply(frame->cone(), b, frame->threads()); }
+  std::optional<CholeskyPair<Scalar>> factor() const { return cholesky_pair(lower_gram(b)); }
+  Vector<Scalar> image(const Vector<Scalar>& z) const { return times(b, z); }
+  Vector<Scalar> residual(const Vector<Scalar>& y) const { return transposed_times(b, y) + frame->cost(); }
+};
+
+template <Real Scalar>
+class Frame : public FrameBase<Scalar> {
+  using Base = FrameBase<Scalar>;
+  using Base::basis_, Base::cone_, Base::cost_, Base::fence_, Base::identity_, Base::origin_, Base::scaling_,
+      Base::threads_, Base::weights_;
+
  public:
-  static constexpr Index fence_row = 0;
-  static constexpr Index cut_row = 1;
-  static constexpr Index added_rows = 2;
+  using Set = ConicSet<Scalar>;
+  using Base::added_rows, Base::cut_row, Base::dimension, Base::fence_row;
 
   /// `start` must be strictly inside. The slack's trace may grow `room` times, or without bound if that is infinite.
-  Frame(const ConicSet<Scalar>& set, const Vector<Scalar>& cost, const Vector<Scalar>& start, Scalar room, int threads)
-      : cone_(set.cone.with_rows(set.cone.rows() + added_rows)),
-        identity_(cone_.identity<Scalar>()),
-        b_(cone_.length(), set.dimension()),
-        cost_(cost),
-        origin_(start),
-        basis_(Matrix<Scalar>::Identity(set.dimension(), set.dimension())),
-        threads_(threads) {
-    Vector<Scalar> slack(cone_.length());
-    slack.tail(set.cone.length()) = set.slack(start);
-    weights_ = trace_weights(set, slack.tail(set.cone.length()));
-    fence_ = room * static_cast<Scalar>(cone_.degree());
-    slack(fence_row) = std::isfinite(room) ? fence_ - weights_.dot(slack.tail(set.cone.length())) : 1;
-    slack(cut_row) = 1;
-    b_.topRows(added_rows).setZero();
-    if (std::isfinite(room)) b_.row(fence_row) = -transposed_times(set.matrix, weights_);
-    b_.bottomRows(set.cone.length()) = set.matrix;
-    auto scaling = inverse_root_of(cone_, slack);
-    if (!scaling) throw NumericalError("the start point is too close to the boundary for this precision");
-    scaling_ = std::move(*scaling);
-    scaling_.apply(cone_, b_, threads_);
+  Frame(const Set& set, const Vector<Scalar>& cost, const Vector<Scalar>& start, Scalar room, int threads)
+      : Base(set.cone, set.slack(start), row_squares(set.matrix, set.cone.rows()).cwiseSqrt(), cost, start, room,
+             threads) {
+    take_rows(set.matrix);
     if (!round_by_cholesky()) orthogonalize();
   }
 
-  const Cone& cone() const { return cone_; }
-  const Vector<Scalar>& identity() const { return identity_; }
   const Matrix<Scalar>& b() const { return b_; }
-  const Vector<Scalar>& cost() const { return cost_; }
-  const Vector<Scalar>& origin() const { return origin_; }
-  Index dimension() const { return b_.cols(); }
-  int threads() const { return threads_; }
+  Vector<Scalar> image(const Vector<Scalar>& z) const { return times(b_, z); }
+  Vector<Scalar> pull(const Vector<Scalar>& y) const { return transposed_times(b_, y); }
+  Vector<Scalar> slack(const Vector<Scalar>& z) const { return identity_ - image(z); }
+  DenseWeighted<Scalar> weighted() const { return {b_, this}; }
 
   /// Directions in which the slack does not change. The frame omits them.
   const std::vector<Vector<Scalar>>& lines() const { return lines_; }
-
-  Vector<Scalar> point(const Vector<Scalar>& z) const { return origin_ + times(basis_, z); }
-  Vector<Scalar> slack(const Vector<Scalar>& z) const { return identity_ - times(b_, z); }
 
   /// Columns of points that keep their place in the set when the coordinates change.
   Matrix<Scalar>& carried_points() { return carried_; }
@@ -73,7 +60,7 @@ class Frame {
     if (!scaling) return false;
     scaling->apply(cone_, b_, threads_);
     scaling_.append(*scaling);
-    origin_ = point(z);
+    origin_ = this->point(z);
     for (Index j = 0; j < carried_.cols(); ++j) carried_.col(j) -= z;
     return true;
   }
@@ -82,21 +69,13 @@ class Frame {
   /// that is as large as the frame was then, so the walls drift. If the origin has left the set by that, it goes a
   /// little towards `inner`. False if that fails, and the frame is then of no more use.
   bool reanchor(const ConicSet<Scalar>& set, const Vector<Scalar>& cost, const Vector<Scalar>& inner) {
-    const Index length = set.cone.length();
-    const Scalar room = cut_room();
+    const Scalar room = this->cut_room();
     for (Scalar share = epsilon<Scalar>; share < 1; share *= 4) {
       const Vector<Scalar> x = origin_ + share * (inner - origin_);
-      Vector<Scalar> slack = Vector<Scalar>::Ones(cone_.length());
-      slack.tail(length) = set.slack(x);
-      if (std::isfinite(fence_)) slack(fence_row) = fence_ - weights_.dot(slack.tail(length));
-      auto scaling = inverse_root_of(cone_, slack);
+      auto scaling = inverse_root_of(cone_, this->with_added_rows(set.slack(x)));
       if (!scaling) continue;
-      const Matrix<Scalar> rows = product<Scalar>(strided(set.matrix), strided(basis_));
-      b_.topRows(added_rows).setZero();
-      if (std::isfinite(fence_)) b_.row(fence_row) = -transposed_times(rows, weights_);
-      b_.bottomRows(length) = rows;
       scaling_ = std::move(*scaling);
-      scaling_.apply(cone_, b_, threads_);
+      take_rows(product<Scalar>(strided(set.matrix), strided(basis_)));
       origin_ = x;
       cost_ = transposed_times(basis_, cost);
       carried_.resize(0, 0);
@@ -129,9 +108,15 @@ class Frame {
     if (carried_.size() > 0) carried_ = product<Scalar>(inverse, strided(carried_));
   }
 
-  /// Under a uniform law the fence keeps about 1 / (d + 1) of its slack. Far less means that the cost presses on it.
-  bool presses_on_fence() const {
-    return std::isfinite(fence_) && 10 * static_cast<Scalar>(dimension() + 1) < fence_ * scaling_.rows(fence_row);
+  /// Makes the unit along the cost `factor` times as long. The next rounding undoes it.
+  void stretch_along_cost(Scalar factor) {
+    const Vector<Scalar> way = cost_.normalized();
+    for (Matrix<Scalar>* values : {&b_, &basis_}) {
+      const Vector<Scalar> along = (factor - 1) * times(*values, way);
+      for (Index j = 0; j < dimension(); ++j) values->col(j) += way(j) * along;
+    }
+    cost_ *= factor;
+    carried_.resize(0, 0);
   }
 
   void widen_fence(Scalar factor) {
@@ -145,36 +130,14 @@ class Frame {
     scaling_.rows(cut_row) = 1 / room;
   }
 
-  /// By how much the cut lies above the cost at the origin.
-  Scalar cut_room() const { return 1 / scaling_.rows(cut_row); }
-
-  /// From y in the frame's cone with cost + b'y = 0, to multipliers in the set's cone.
-  Vector<Scalar> set_multipliers(const Vector<Scalar>& y) const {
-    const Vector<Scalar> unscaled = scaling_.adjoint(cone_, y);
-    Vector<Scalar> result = unscaled.tail(weights_.size());
-    if (std::isfinite(fence_)) result -= unscaled(fence_row) * weights_;
-    raise_to(cone_.with_rows(cone_.rows() - added_rows), Scalar(0), result);
-    return result;
-  }
-
  private:
-  /// About the inverse of the slack, but not misled by a start that is very near to a few walls.
-  static Vector<Scalar> trace_weights(const ConicSet<Scalar>& set, const Vector<Scalar>& slack) {
-    const Index rows = set.cone.rows();
-    const Vector<Scalar> norms = row_squares(set.matrix, rows).cwiseSqrt();
-    std::vector<Scalar> distances;
-    for (Index i = 0; i < rows; ++i) {
-      if (norms(i) > 0) distances.push_back(slack(i) / norms(i));
-    }
-    std::ranges::sort(distances);
-    const Scalar median = distances.empty() ? 0 : distances[distances.size() / 2];
-    Vector<Scalar> weights = set.cone.template identity<Scalar>();
-    weights.head(rows) = (slack.head(rows) + median * norms).cwiseInverse();
-    for (const auto [start, n] : set.cone.blocks()) {
-      auto part = weights.segment(start, packed_size(n));
-      part *= static_cast<Scalar>(n) / part.dot(slack.segment(start, packed_size(n)));
-    }
-    return weights;
+  /// `rows` is the set's matrix in the frame's axes.
+  void take_rows(const Matrix<Scalar>& rows) {
+    b_.resize(cone_.length(), rows.cols());
+    b_.topRows(added_rows).setZero();
+    if (std::isfinite(fence_)) b_.row(fence_row) = -transposed_times(rows, weights_);
+    b_.bottomRows(rows.rows()) = rows;
+    scaling_.apply(cone_, b_, threads_);
   }
 
   void rescale_row(Index row, Scalar factor) {
@@ -225,16 +188,7 @@ class Frame {
     carried_.resize(0, 0);
   }
 
-  Cone cone_;
-  Vector<Scalar> identity_;
   Matrix<Scalar> b_;
-  Vector<Scalar> cost_;
-  Vector<Scalar> origin_;
-  Matrix<Scalar> basis_;
-  int threads_;
-  ConeScaling<Scalar> scaling_;  // from the set's slack to the frame's
-  Vector<Scalar> weights_;       // the fence is weights_ . (the set's slack) <= fence_
-  Scalar fence_ = 0;
   std::vector<Vector<Scalar>> lines_;
   Matrix<Scalar> carried_;
 };

@@ -13,9 +13,9 @@ template <Real Scalar>
 class NewtonStep {
  public:
   /// An infinite mu leaves the barrier alone.
-  NewtonStep(const Frame<Scalar>& frame, Scalar mu)
-      : mu_(mu), step_(-(transposed_times(frame.b(), frame.identity()) + frame.cost() / mu)) {
-    change_ = times(frame.b(), step_);
+  NewtonStep(const ConicFrame auto& frame, Scalar mu)
+      : mu_(mu), step_(-(frame.pull(frame.identity()) + frame.cost() / mu)) {
+    change_ = frame.image(step_);
     rates_ = eigenvalues(frame.cone(), change_);
   }
 
@@ -24,7 +24,7 @@ class NewtonStep {
   Vector<Scalar> multipliers(const Frame<Scalar>& frame) const { return mu_ * (frame.identity() + change_); }
 
   /// Moves to the least value on the line, or near it, and rounds again. False if there is none or precision ran out.
-  bool take(Frame<Scalar>& frame) const {
+  bool take(ConicFrame auto& frame) const {
     if (decrement() == 0) return true;
     if (!(rates_.maxCoeff() > 0)) return false;
     const Scalar slope = frame.cost().dot(step_) / mu_;
@@ -45,8 +45,8 @@ class NewtonStep {
 };
 
 /// Moves towards the analytic centre until the decrement is at most `decrement`. Returns the reason if it stops short.
-template <Real Scalar>
-std::optional<Status> centre_frame(Frame<Scalar>& frame, Scalar decrement, const Monitor& monitor, Work& work) {
+template <ConicFrame F, Real Scalar>
+std::optional<Status> centre_frame(F& frame, Scalar decrement, const Monitor& monitor, Work& work) {
   for (int iteration = 0; iteration < 500; ++iteration) {
     const NewtonStep<Scalar> step(frame, infinity<Scalar>);
     if (step.decrement() <= decrement) return std::nullopt;

@@ -3,6 +3,8 @@
 
 #include <convexwalk/linalg/dense/products.hpp>
 
+#include <vector>
+
 namespace convexwalk::detail {
 
 template <Real Scalar>
@@ -17,7 +19,7 @@ class DenseOrSparse {
       dense_.topRows(rows_) = values;
       dense_.bottomRows(dense_.rows() - rows_).setZero();
     } else {
-      sparse_ = values.sparseView();
+      keep_sparse(values.sparseView());
     }
   }
 
@@ -27,8 +29,7 @@ class DenseOrSparse {
       dense_.setZero(padded<Scalar>(rows_), cols_);
       dense_.topRows(rows_) = values;
     } else {
-      sparse_ = values;
-      sparse_.makeCompressed();
+      keep_sparse(values);
     }
   }
 
@@ -56,7 +57,12 @@ class DenseOrSparse {
       const Index rows = std::min(result.size(), dense_.rows());
       add_matrix_vector(factor, strided(dense_).block(0, 0, rows, cols_), x.data(), result.data());
     } else {
-      for (Index j = 0; j < cols_; ++j) add_column(factor * x(j), j, result);
+      for (const Index j : filled_) {
+        const Scalar weight = factor * x(j);
+        for (typename SparseMatrix<Scalar>::InnerIterator entry(sparse_, j); entry && weight != 0; ++entry) {
+          result(entry.row()) += weight * entry.value();
+        }
+      }
     }
   }
 
@@ -100,11 +106,20 @@ class DenseOrSparse {
   // An indexed entry costs about as much as eight in a SIMD register.
   bool prefers_dense(Index nonzeros) const { return 8 * nonzeros >= rows_ * cols_; }
 
+  void keep_sparse(SparseMatrix<Scalar> values) {
+    sparse_.swap(values);
+    sparse_.makeCompressed();
+    for (Index j = 0; j < cols_; ++j) {
+      if (sparse_.col(j).nonZeros() > 0) filled_.push_back(j);
+    }
+  }
+
   Index rows_ = 0;
   Index cols_ = 0;
   bool dense_form_ = true;
   Matrix<Scalar> dense_;
   SparseMatrix<Scalar> sparse_;
+  std::vector<Index> filled_;  // its columns that have entries: a small block of an LMI has few
 };
 
 }  // namespace convexwalk::detail

@@ -61,7 +61,8 @@ class Incumbent {
   bool has_ray() const { return best_.ray.size() > 0; }
   Scalar gap() const { return best_.gap(); }
 
-  /// A rigorous proof needs part of the tolerance for itself.
+  /// The relative gap that ends the run. A rigorous proof needs part of the tolerance for itself.
+  double aim() const { return rigorous_ ? 0.9 * tolerance_ : tolerance_; }
   bool proven() const { return check_.proves_optimal(aim()); }
 
   /// The absolute gap that would end the run, or else the least that this precision can show.
@@ -161,8 +162,6 @@ class Incumbent {
   static constexpr Scalar passing_share = feasibility_tolerance<Scalar> * coefficient_weight<Scalar> / 16;
 
   static bool is_clean(Scalar violation) { return violation <= rounding_share<Scalar> / coefficient_weight<Scalar>; }
-
-  double aim() const { return rigorous_ ? 0.9 * tolerance_ : tolerance_; }
 
   /// What is to be minimized. A NaN, for no point, compares as false.
   Scalar merit(const Verification<Scalar>& check) const { return sign_ * check.objective + 2 * check.primal_charge; }

@@ -32,7 +32,7 @@ std::vector<std::string> infeasibility_warnings(const P& program, const Dual<Sca
   if constexpr (requires { program.row_lower; }) shortfall = std::min(shortfall, absolute_shortfall(program, ray));
   if (shortfall > 10 * feasibility_tolerance<Scalar>) return {};
   return {message("The proof shows the program to be infeasible by only ", static_cast<float>(shortfall),
-                  ", which is within about the tolerance: rounding in the data may be the cause.")};
+                  ", which is within about the tolerance: rounding errors in the data may be the cause.")};
 }
 
 /// For a point whose violation no repair removes.

@@ -14,6 +14,7 @@
 
 #include <convexwalk/bodies/oracle_body.hpp>
 #include <convexwalk/core/errors.hpp>
+#include <convexwalk/core/random.hpp>
 #include <convexwalk/core/status.hpp>
 
 #include <cmath>
@@ -51,15 +52,25 @@ class CursorState {
   void mark() { mark_ = x_; }
   void kick(const Vector<Scalar>& gradient, Scalar size) { v_ -= size * gradient; }
 
+  /// For solvers: from now on a wall sends the point off at a fresh speed from the Rayleigh law, as a hot wall does a
+  /// molecule. That keeps every law that a mirror keeps, and one bounce takes all the excess of a fall.
+  void heat_walls(Random& random) { heat_ = &random; }
+
  protected:
   explicit CursorState(Index dimension) : x_(Vector<Scalar>::Zero(dimension)), v_(x_), scratch_(x_), mark_(x_) {}
 
   /// A flight gives up after this many bounces. The reverse path has as many, so rejecting it keeps the law.
   Index bounce_limit() const { return 2000 + 200 * dimension(); }
 
-  /// Mirrors the velocity in a wall, and returns the impulse: the multiple of the normal that was taken off.
+  /// The multiple of a wall's normal that a bounce takes off the velocity. `speed` is the product of the two.
+  Scalar impulse_of(Scalar speed, Scalar squared_normal) {
+    const Scalar back = heat_ ? std::sqrt(2 * static_cast<Scalar>(heat_->exponential()) * squared_normal) : speed;
+    return (speed + back) / squared_normal;
+  }
+
+  /// Turns the velocity at a wall, and returns the impulse.
   Scalar reflect(const Vector<Scalar>& normal) {
-    const Scalar impulse = 2 * normal.dot(v_) / normal.squaredNorm();
+    const Scalar impulse = impulse_of(normal.dot(v_), normal.squaredNorm());
     v_ -= impulse * normal;
     ++work_.bounces;
     return impulse;
@@ -70,6 +81,7 @@ class CursorState {
   Vector<Scalar> scratch_;
   Vector<Scalar> mark_;
   Work work_{};
+  Random* heat_ = nullptr;
 };
 
 template <Cursor C>

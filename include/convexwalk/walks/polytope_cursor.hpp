@@ -41,7 +41,13 @@ class GramColumns {
     next_ = std::min({count, columns_.cols(), body_->facets()});
     const Matrix<Scalar>& a = body_->stored_matrix().padded_dense();
     multiply(strided(a), strided(a).block(0, 0, next_, a.cols()).transposed(),
-             strided(columns_).block(0, 0, a.rows(), next_));
+             strided(columns_).block(0, 0, a.rows(), next_), {.lower_result = true});
+    constexpr Index tile = 16;  // whose rows stay in the cache
+    for (Index top = 0; top < next_; top += tile) {
+      for (Index j = top + 1; j < next_; ++j) {
+        for (Index i = top; i < std::min(j, top + tile); ++i) columns_(i, j) = columns_(j, i);
+      }
+    }
     for (Index i = 0; i < next_; ++i) slots_[i] = owners_[i] = i;
   }
 
@@ -132,11 +138,21 @@ class PolytopeCursor : public CursorState<Scalar> {
   }
 
   bool fly(Scalar time) {
-    return follow(time, [&](const Scalar* column, Scalar elapsed, Scalar impulse, Scalar left) {
+    aim();
+    return fly_on(time) && confirm();
+  }
+
+  /// For solvers: goes on with the last flight, whose velocity must not have been changed. It needs no product with A.
+  bool fly_on(Scalar time) {
+    Scalar last_stretch = 0;
+    const bool arrived = follow(time, [&](const Scalar* column, Scalar elapsed, Scalar impulse, Scalar left) {
       const auto hit = facets::bounce_pass(slack_.data(), rate_.data(), column, slack_.size(), elapsed, impulse, left);
-      x_ += (hit.facet < 0 ? left : hit.time) * v_;
+      last_stretch = hit.facet < 0 ? left : hit.time;
+      x_ += last_stretch * v_;
       return hit;
     });
+    slack_ -= last_stretch * rate_;
+    return arrived;
   }
 
   /// As `fly`, on the exact parabolas of the constant acceleration -gradient.
@@ -146,13 +162,15 @@ class PolytopeCursor : public CursorState<Scalar> {
       pull_.setZero();
       body_->stored_matrix().add_product(1, gradient, pull_);
     }
-    return follow(time, [&](const Scalar* column, Scalar elapsed, Scalar impulse, Scalar left) {
+    aim();
+    const bool arrived = follow(time, [&](const Scalar* column, Scalar elapsed, Scalar impulse, Scalar left) {
       const auto hit = facets::parabola_pass(slack_.data(), rate_.data(), pull_.data(), column, slack_.size(), elapsed,
                                              impulse, left);
       x_ += hit.time * (v_ - (hit.time / 2) * gradient);
       v_ -= hit.time * gradient;
       return hit;
     });
+    return arrived && confirm();
   }
 
   /// For solvers: the sum of the impulses on each facet, and a facet that moves, for this cursor alone.
@@ -192,20 +210,25 @@ class PolytopeCursor : public CursorState<Scalar> {
   /// `next` brings the slacks up to the last bounce, finds the following one and moves the point there.
   template <class Next>
   bool follow(Scalar time, const Next& next) {
-    aim();
     facets::Hit<Scalar> hit = next(pull_.data(), 0, 0, time);
     for (Index bounce = 0; hit.facet >= 0 && bounce < this->bounce_limit(); ++bounce) {
       const Scalar speed = std::max(Scalar(0), body_->stored_normals().dot_column(hit.facet, v_));
-      const Scalar impulse = 2 * speed / body_->squared_norms()(hit.facet);
+      const Scalar impulse = this->impulse_of(speed, body_->squared_norms()(hit.facet));
       body_->stored_normals().add_column(-impulse, hit.facet, v_);
       impulses_(hit.facet) += impulse;
       ++work_.bounces;
       time = std::max(Scalar(0), time - hit.time);
       hit = next(gram_.column(hit.facet), hit.time, impulse, time);
     }
-    const bool arrived = hit.facet < 0 && refresh();
-    if (!arrived) ++work_.mishaps;
-    return arrived;
+    if (hit.facet >= 0) ++work_.mishaps;
+    return hit.facet < 0;
+  }
+
+  /// Whether a flight has ended inside.
+  bool confirm() {
+    const bool inside = refresh();
+    if (!inside) ++work_.mishaps;
+    return inside;
   }
 
   const HPolytope<Scalar>* body_;

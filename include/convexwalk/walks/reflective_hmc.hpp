@@ -10,6 +10,22 @@
 #include <algorithm>
 
 namespace convexwalk {
+namespace detail {
+
+/// Kicks and straight flights that take `duration` in steps of at most `size`. False if a flight gave up.
+template <ReflectingCursor C, SmoothTarget<typename C::Scalar> T>
+bool leapfrog(C& cursor, const T& target, typename C::Scalar duration, double size) {
+  const auto steps = static_cast<Index>(std::clamp(std::ceil(static_cast<double>(duration) / size), 1.0, 1e5));
+  const auto leap = duration / static_cast<typename C::Scalar>(steps);
+  for (Index k = 0; k <= steps; ++k) {
+    target.gradient(cursor.position(), cursor.scratch());
+    cursor.kick(cursor.scratch(), k == 0 || k == steps ? leap / 2 : leap);
+    if (!cursor.direction().allFinite() || (k < steps && !cursor.fly(leap))) return false;
+  }
+  return true;
+}
+
+}  // namespace detail
 
 /// Hamiltonian paths that reflect at the walls. It keeps any target that has a gradient.
 struct ReflectiveHmc {
@@ -35,24 +51,11 @@ struct ReflectiveHmc {
     } else {
       double size = time / 10;
       if constexpr (linear) size = 1 / static_cast<double>(2 * target.slope().norm());
-      const double steps =
-          std::clamp(std::ceil(static_cast<double>(duration) / (step_size > 0 ? step_size : size)), 1.0, 1e5);
       const auto energy = [&] { return target.potential(cursor.position()) + cursor.direction().squaredNorm() / 2; };
       const Scalar before = metropolis ? energy() : 0;
-      const bool arrived = leapfrog(cursor, target, duration / static_cast<Scalar>(steps), static_cast<Index>(steps));
+      const bool arrived = detail::leapfrog(cursor, target, duration, step_size > 0 ? step_size : size);
       detail::finish_step(cursor, arrived && (!metropolis || energy() - before < random.exponential()));
     }
-  }
-
- private:
-  template <class C, class T>
-  static bool leapfrog(C& cursor, const T& target, typename C::Scalar size, Index steps) {
-    for (Index k = 0; k <= steps; ++k) {
-      target.gradient(cursor.position(), cursor.scratch());
-      cursor.kick(cursor.scratch(), k == 0 || k == steps ? size / 2 : size);
-      if (!cursor.direction().allFinite() || (k < steps && !cursor.fly(size))) return false;
-    }
-    return true;
   }
 };
 

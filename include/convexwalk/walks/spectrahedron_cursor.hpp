@@ -22,24 +22,29 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   SpectrahedronCursor(const Spectrahedron<Scalar>& body, const Vector<Scalar>& start)
       : SpectrahedronCursor(body.stored_rows(), body.stored_blocks(), start) {}
 
+  /// With a `basis`, which is upper triangular, the cursor moves in the z for which basis z is in the body. Sparse data
+  /// then stays sparse in round coordinates.
   SpectrahedronCursor(const HPolytope<Scalar>& rows, const std::vector<MatrixBlock<Scalar>>& blocks,
-                      const Vector<Scalar>& start)
+                      const Vector<Scalar>& start, const Matrix<Scalar>* basis = nullptr)
       : State(rows.dimension()),
         rows_(&rows),
         blocks_(&blocks),
+        basis_(basis),
+        lifted_(x_),
         offsets_(rows.rhs()),
         slack_(Vector<Scalar>::Ones(padded<Scalar>(rows.facets()))),
         rate_(Vector<Scalar>::Zero(slack_.size())),
         normal_(x_),
         aimed_at_(x_),
         pull_source_(x_),
-        pull_(rate_) {
+        pull_(rate_),
+        hit_shares_(blocks.size()) {
     Index length = rows.facets();
     for (const MatrixBlock<Scalar>& block : blocks) {
-      pencils_.emplace_back(block.size);
+      pencils_.emplace_back(block.size, block.pattern);
       starts_.push_back(length);
       block_pulls_.push_back(pencils_.back().rate);
-      length += block.constant.size();
+      length += packed_size(block.size);
       if (block.constant.size() > weights_.size()) weights_.resize(block.constant.size());
     }
     impulses_.setZero(length);
@@ -50,11 +55,12 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     x_ = x;
     moves_ = 0;
     slack_.head(offsets_.size()) = offsets_;
-    rows_->stored_matrix().add_product(-1, x_, slack_);
+    const Vector<Scalar>& point = lift(x_);
+    rows_->stored_matrix().add_product(-1, point, slack_);
     bool inside = (slack_.array() >= 0).all();
     for (std::size_t k = 0; k < pencils_.size(); ++k) {
       pencils_[k].slack = (*blocks_)[k].constant;
-      (*blocks_)[k].coefficients.add_product(1, x_, pencils_[k].slack);
+      (*blocks_)[k].coefficients.add_product(1, point, pencils_[k].slack);
       inside = pencils_[k].refactor() && inside;
     }
     return inside;
@@ -70,7 +76,11 @@ class SpectrahedronCursor : public CursorState<Scalar> {
 
   Interval<Scalar> axis_chord(Index j) {
     refresh_if_due();
-    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_column(1, j, rate); });
+    if (basis_) {
+      aim_along(lifted_ = basis_->col(j));
+    } else {
+      aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_column(1, j, rate); });
+    }
     return aimed_chord();
   }
 
@@ -99,6 +109,8 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     return false;
   }
 
+  bool fly_on(Scalar time) { return fly(time); }
+
   /// Takes size times gradient off the velocity. While the gradient stays the same, the rates follow without a product.
   void kick(const Vector<Scalar>& gradient, Scalar size) {
     aimed_ = aimed_ && v_ == aimed_at_;
@@ -106,15 +118,16 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     if (!aimed_) return;
     if (gradient != pull_source_) {
       pull_source_ = gradient;
-      rows_->stored_matrix().add_product(1, gradient, pull_.setZero());
+      const Vector<Scalar>& pull = lift(gradient);
+      rows_->stored_matrix().add_product(1, pull, pull_.setZero());
       for (std::size_t k = 0; k < pencils_.size(); ++k)
-        (*blocks_)[k].coefficients.add_product(1, gradient, block_pulls_[k].setZero());
+        (*blocks_)[k].coefficients.add_product(1, pull, block_pulls_[k].setZero());
     }
     rate_ -= size * pull_;
     for (std::size_t k = 0; k < pencils_.size(); ++k) pencils_[k].rate -= size * block_pulls_[k];
   }
 
-  /// For solvers: the sum of the impulses, on the rows and then as each block's Pencil::null_weights; a row that
+  /// For solvers: the sum of the impulses, on the rows and then as each block's packed null weights; a row that
   /// moves; and cheap walls, which turn a flight this share short of a rough eigenvalue and so bias the law.
   Vector<Scalar>& impulses() { return impulses_; }
 
@@ -152,9 +165,20 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     }
   }
 
+  /// In the body's coordinates, until the next call.
+  const Vector<Scalar>& lift(const Vector<Scalar>& z) {
+    if (!basis_) return z;
+    upper_times(*basis_, z, lifted_);
+    return lifted_;
+  }
+
+  void aim_along(const Vector<Scalar>& way) {
+    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_product(1, way, rate); });
+  }
+
   void aim() {
     if (aimed_ && v_ == aimed_at_) return;
-    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_product(1, v_, rate); });
+    aim_along(lift(v_));
     aimed_at_ = v_;
     aimed_ = true;
   }
@@ -166,7 +190,10 @@ class SpectrahedronCursor : public CursorState<Scalar> {
 
   /// The exit of one pencil before `limit`, pulled back until a factorization confirms that it is inside.
   Scalar confirmed_exit(Pencil<Scalar>& pencil, Scalar sign, Scalar limit) {
-    const Scalar exit = pencil.exit_time(sign, residual_);
+    return confirmed(pencil, sign, pencil.exit_time(sign, residual_), limit);
+  }
+
+  Scalar confirmed(Pencil<Scalar>& pencil, Scalar sign, Scalar exit, Scalar limit) {
     if (std::isnan(exit) || std::isinf(std::min(exit, limit))) return exit;
     Scalar t = std::min(exit, limit);
     Scalar margin = margin_;
@@ -196,29 +223,40 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     Wall wall{hit.facet < 0 ? time : hit.time, hit.facet, -1};
     for (Index k = 0; k < std::ssize(pencils_) && !std::isnan(wall.time); ++k) {
       ++work_.factorizations;
-      if (!pencils_[k].allows(wall.time)) wall = {confirmed_exit(pencils_[k], 1, wall.time), -1, k};
+      Pencil<Scalar>& pencil = pencils_[k];
+      // A block that is usually met is asked for its exit first, which saves the factorization that would fail.
+      const bool likely = hit_shares_[k] > Scalar(0.5);
+      const Scalar exit = likely ? pencil.exit_time(1, residual_) : infinity<Scalar>;
+      const bool met = !(exit > wall.time) || !pencil.allows(wall.time);
+      if (met) wall = {confirmed(pencil, 1, likely ? exit : pencil.exit_time(1, residual_), wall.time), -1, k};
+      constexpr Scalar memory = 16;
+      hit_shares_[k] += ((met ? 1 : 0) - hit_shares_[k]) / memory;
     }
     return wall;
   }
 
   void bounce_off(const Wall& wall) {
+    Vector<Scalar>& in_body = basis_ ? lifted_ : normal_;
     if (wall.block < 0) {
-      normal_.setZero();
-      rows_->stored_normals().add_column(1, wall.row, normal_);
-      impulses_(wall.row) += this->reflect(normal_);
-      return;
+      rows_->stored_normals().add_column(1, wall.row, in_body.setZero());
+    } else {
+      pencils_[wall.block].null_weights(weights_);
+      (*blocks_)[wall.block].coefficients.multiply_transposed(weights_, in_body);
+      in_body = -in_body;
     }
-    const DenseOrSparse<Scalar>& coefficients = (*blocks_)[wall.block].coefficients;
-    pencils_[wall.block].null_weights(weights_);
-    coefficients.multiply_transposed(weights_, normal_);
-    normal_ = -normal_;
-    if (!(normal_.dot(v_) > 0)) return;
-    impulses_.segment(starts_[wall.block], coefficients.rows()) +=
-        this->reflect(normal_) * weights_.head(coefficients.rows());
+    if (basis_) upper_transposed_times(*basis_, lifted_, normal_);
+    if (wall.block < 0) {
+      impulses_(wall.row) += this->reflect(normal_);
+    } else if (normal_.dot(v_) > 0) {
+      const Index length = packed_size((*blocks_)[wall.block].size);
+      pencils_[wall.block].add_null_weights(this->reflect(normal_), impulses_.segment(starts_[wall.block], length));
+    }
   }
 
   const HPolytope<Scalar>* rows_;
   const std::vector<MatrixBlock<Scalar>>* blocks_;
+  const Matrix<Scalar>* basis_;
+  Vector<Scalar> lifted_;
   Vector<Scalar> offsets_;
   Vector<Scalar> slack_;
   Vector<Scalar> rate_;
@@ -226,7 +264,8 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   Vector<Scalar> aimed_at_;  // the velocity that the rates belong to, if aimed_
   bool aimed_ = false;
   Vector<Scalar> pull_source_;
-  Vector<Scalar> pull_;  // the rates of pull_source_, as are block_pulls_
+  Vector<Scalar> pull_;             // the rates of pull_source_, as are block_pulls_
+  std::vector<Scalar> hit_shares_;  // of the latest straight stretches, those that met each block
   std::vector<Vector<Scalar>> block_pulls_;
   std::vector<Pencil<Scalar>> pencils_;
   std::vector<Index> starts_;  // of each block in impulses_

@@ -85,6 +85,9 @@ class MatrixCone {
     return true;
   }
 
+  /// Puts one matrix in the place of both Z and S^-1, for `newton_block` alone.
+  void weigh_by(const Matrix<Scalar>& weight) { product_ = z_ = inverse_ = weight; }
+
   /// tr(F_i Z F_j S^-1) for each pair of `variables`.
   void newton_block(Matrix<Scalar>& out) {
     const Index count = std::ssize(terms_);

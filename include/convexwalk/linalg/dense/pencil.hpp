@@ -3,9 +3,10 @@
 // With S = L L', the pencil is singular at t = -1 / lambda for each eigenvalue lambda of L^-1 V L^-T.
 #pragma once
 
-#include <convexwalk/linalg/dense/cholesky.hpp>
 #include <convexwalk/linalg/dense/lanczos.hpp>
+#include <convexwalk/linalg/dense/pattern_cholesky.hpp>
 
+#include <memory>
 #include <utility>
 
 namespace convexwalk::detail {
@@ -13,19 +14,20 @@ namespace convexwalk::detail {
 template <Real Scalar>
 class Pencil {
  public:
-  explicit Pencil(Index size)
-      : slack(Vector<Scalar>::Zero(packed_size(size))),
-        rate(slack),
-        size_(size),
-        factor_(size),
-        trial_(size),
+  /// S and V are stored by `pattern`, or packed if there is none.
+  explicit Pencil(Index size, std::shared_ptr<const FactorPattern> pattern = {})
+      : pattern_(pattern ? std::move(pattern) : std::make_shared<const FactorPattern>(FactorPattern{.size = size})),
+        factor_(*pattern_),
+        trial_(*pattern_),
         lanczos_(size),
-        unpacked_rate_(Matrix<Scalar>::Zero(size, size)),
+        unpacked_rate_(Matrix<Scalar>::Zero(pattern_->tail(), pattern_->tail())),
         vector_(Vector<Scalar>::Zero(padded<Scalar>(size))),
-        image_(size) {}
+        image_(size) {
+    slack = rate = Vector<Scalar>::Zero(pattern_->length());
+  }
 
-  Vector<Scalar> slack;  ///< S, packed. Call `refactor` after writing to it.
-  Vector<Scalar> rate;   ///< V, packed
+  Vector<Scalar> slack;  ///< S. Call `refactor` after writing to it.
+  Vector<Scalar> rate;   ///< V
 
   /// Whether S is positive definite.
   bool refactor() { return factored_ = factor_.factor(slack.data(), 0, rate.data()); }
@@ -49,11 +51,11 @@ class Pencil {
   Scalar exit_time(Scalar sign, Scalar tolerance) {
     trial_time_ = not_a_number<Scalar>;
     if (!factored_ && !refactor()) return not_a_number<Scalar>;
-    unpack_lower(rate.data(), unpacked_rate_);
+    unpack_lower(rate.data() + pattern_->starts.back(), unpacked_rate_);
     const auto apply = [&](Vector<Scalar>& x) {
       factor_.solve_transposed(x.data());
-      image_.noalias() = unpacked_rate_.template selfadjointView<Eigen::Lower>() * x.head(size_);
-      x.head(size_) = sign * image_;
+      apply_rate(x);
+      x.head(image_.size()) = sign * image_;
       factor_.solve(x.data());
     };
     if (!(lanczos_.least(apply, tolerance) < 0)) return infinity<Scalar>;
@@ -61,28 +63,56 @@ class Pencil {
     // The Rayleigh quotient in the unscaled data stays accurate when S is nearly singular, as it is after a bounce.
     const Scalar height = vector_.squaredNorm();
     factor_.solve_transposed(vector_.data());
-    image_.noalias() = unpacked_rate_.template selfadjointView<Eigen::Lower>() * vector_.head(size_);
-    const Scalar speed = -sign * image_.dot(vector_.head(size_));
+    apply_rate(vector_);
+    const Scalar speed = -sign * image_.dot(vector_.head(image_.size()));
     return speed > 0 ? height / speed : infinity<Scalar>;
   }
 
-  /// For the null vector u of the last exit, the weights w with w . (packed M) = u'Mu, and |u| = 1.
+  /// For the null vector u of the last exit, the weights w with w . (stored M) = u'Mu, and |u| = 1.
   void null_weights(Vector<Scalar>& weights) const {
     const Scalar scale = 2 / vector_.squaredNorm();
-    for (Index j = 0, at = 0; j < size_; at += size_ - j, ++j) {
-      weights.segment(at, size_ - j) = (scale * vector_(j)) * vector_.segment(j, size_ - j);
+    const Index k = pattern_->sparse_columns();
+    for (Index j = 0; j < k; ++j) weights(pattern_->starts[j]) = scale / 2 * vector_(j) * vector_(j);
+    pattern_->for_each_below([&](int entry, int i, int j) { weights(entry) = scale * vector_(i) * vector_(j); });
+    const Index n = pattern_->size;
+    for (Index j = k, at = pattern_->starts.back(); j < n; at += n - j, ++j) {
+      weights.segment(at, n - j) = (scale * vector_(j)) * vector_.segment(j, n - j);
       weights(at) /= 2;
     }
   }
 
+  /// Adds `factor` times those weights for a packed M, whatever the pattern.
+  void add_null_weights(Scalar factor, Eigen::Ref<Vector<Scalar>> sum) {
+    const Index n = pattern_->size;
+    for (Index k = 0; k < n; ++k) image_(pattern_->order.empty() ? k : pattern_->order[k]) = vector_(k);
+    const Scalar scale = factor / vector_.squaredNorm();
+    for (Index j = 0, at = 0; j < n; at += n - j, ++j) {
+      sum(at) += scale * image_(j) * image_(j);
+      sum.segment(at + 1, n - j - 1) += (2 * scale * image_(j)) * image_.tail(n - j - 1);
+    }
+  }
+
  private:
-  Index size_;
-  DenseCholesky<Scalar> factor_;
-  DenseCholesky<Scalar> trial_;
+  /// Sets image_ to V x.
+  void apply_rate(const Vector<Scalar>& x) {
+    const Index k = pattern_->sparse_columns();
+    const Index tail = pattern_->tail();
+    image_.tail(tail).noalias() = unpacked_rate_.template selfadjointView<Eigen::Lower>() * x.segment(k, tail);
+    for (Index j = 0; j < k; ++j) image_(j) = rate(pattern_->starts[j]) * x(j);
+    pattern_->for_each_below([&](int entry, int i, int j) {
+      if (rate(entry) == 0) return;
+      image_(i) += rate(entry) * x(j);
+      image_(j) += rate(entry) * x(i);
+    });
+  }
+
+  std::shared_ptr<const FactorPattern> pattern_;
+  PatternCholesky<Scalar> factor_;
+  PatternCholesky<Scalar> trial_;
   bool factored_ = false;
   Scalar trial_time_ = not_a_number<Scalar>;
   Lanczos<Scalar> lanczos_;
-  Matrix<Scalar> unpacked_rate_;
+  Matrix<Scalar> unpacked_rate_;  // of the tail
   Vector<Scalar> vector_;
   Vector<Scalar> image_;
 };

@@ -204,6 +204,26 @@ Vector<Scalar> transposed_times(const Matrix<Scalar>& a, const VectorArgument<Sc
   return x;
 }
 
+/// y = a x and x = a'y for an upper triangle, in strips that skip most of its zeros.
+inline constexpr Index triangle_strip = 32;
+
+template <Real Scalar>
+void upper_times(const Matrix<Scalar>& a, const Vector<Scalar>& x, Vector<Scalar>& y) {
+  y.setZero();
+  for (Index j = 0; j < a.cols(); j += triangle_strip) {
+    const Index end = std::min(j + triangle_strip, a.cols());
+    add_matrix_vector<Scalar>(1, strided(a).block(0, j, end, end - j), &x(j), y.data());
+  }
+}
+
+template <Real Scalar>
+void upper_transposed_times(const Matrix<Scalar>& a, const Vector<Scalar>& y, Vector<Scalar>& x) {
+  for (Index j = 0; j < a.cols(); j += triangle_strip) {
+    const Index end = std::min(j + triangle_strip, a.cols());
+    transposed_matrix_vector(strided(a).block(0, j, end, end - j), y.data(), &x(j));
+  }
+}
+
 /// The squared length of each of the first `rows` rows.
 template <Real Scalar>
 Vector<Scalar> row_squares(const Matrix<Scalar>& a, Index rows) {

@@ -6,40 +6,19 @@
 #include <convexwalk/core/watch.hpp>
 #include <convexwalk/solvers/search/covariance.hpp>
 #include <convexwalk/solvers/search/natural_slope.hpp>
+#include <convexwalk/solvers/search/phase_walker.hpp>
 #include <convexwalk/solvers/search/walk_bound.hpp>
 #include <convexwalk/solvers/walk_options.hpp>
-#include <convexwalk/walks/reflective_hmc.hpp>
 
 namespace convexwalk::detail {
 
-template <Real Scalar>
-struct PhaseWalker {
-  using Run = std::function<PhaseDraws<Scalar>(Frame<Scalar>&, const PhasePlan<Scalar>&, Random&)>;
-
-  WalkMethod method = WalkMethod::annealing;
-  Run walk{};
-  Run bounce{};  ///< a reflective run, for the bound of a walk that does not bounce
-  bool flies = false;
-  bool learns = false;
-};
-
-template <WalkMethod Method, bool Blocks, Real Scalar, class Walk>
-PhaseWalker<Scalar> phase_walker(const Walk& chosen) {
-  using Flight = std::conditional_t<Method == WalkMethod::annealing, ReflectiveHmc, Billiard>;
-  if constexpr (std::same_as<Walk, AutomaticWalk>) {
-    return phase_walker<Method, Blocks, Scalar>(Flight{});
-  } else {
-    const auto bind = [](const auto& walk) {
-      return std::bind_front(walk_phase<Method, Blocks, std::decay_t<decltype(walk)>, Scalar>, walk);
-    };
-    return {Method, bind(chosen), bind(Flight{}), WalkTraits<Walk>::flies, LearningWalk<Walk, Scalar>};
-  }
-}
-
-template <Real Scalar>
+template <ConicFrame F>
 class ConicSearch {
+  using Scalar = typename F::Scalar;
+  using Set = typename F::Set;
+
  public:
-  ConicSearch(const ConicSet<Scalar>& set, const Vector<Scalar>& cost, const Vector<Scalar>& start,
+  ConicSearch(const Set& set, const Vector<Scalar>& cost, const Vector<Scalar>& start,
               const PhaseWalker<Scalar>& walker, Incumbent<Scalar>& incumbent, const WalkOptions& options,
               const Monitor& monitor)
       : set_(set),
@@ -54,7 +33,11 @@ class ConicSearch {
         random_(options.seed) {}
 
   Status run() {
-    if (falls_along_a_line(frame_, incumbent_)) return Status::unbounded;
+    if constexpr (dense) {
+      if (falls_along_a_line(frame_, incumbent_)) return Status::unbounded;
+    } else {
+      if (!frame_.is_round()) return Status::stalled;
+    }
     if (frame_.cost().isZero(0)) {
       incumbent_.offer_multipliers(frame_.set_multipliers(Vector<Scalar>::Zero(frame_.cone().length())));
       return Status::stalled;
@@ -66,13 +49,8 @@ class ConicSearch {
   }
 
  private:
-  /// The spread of a coordinate, over sqrt(d) / the natural slope. With flights of half this length annealing falls
-  /// behind and jams in a corner; the uniform law of the cutting plane is about twice as wide.
-  static constexpr Scalar annealing_spread = Scalar(0.65);
-  static constexpr Scalar cutting_spread = Scalar(1.2);
-  /// What is left of the temperature after a phase. Flights cross the body in a few steps, and so follow faster.
-  static constexpr double flying_cooling = 0.15;
-  static constexpr double careful_cooling = 0.3;
+  /// Only a dense frame finds lines, cuts, carries points and drifts.
+  static constexpr bool dense = std::same_as<F, Frame<Scalar>>;
   /// A slope this far above the natural one means that the walk lags behind the temperature, which then waits or rises.
   static constexpr Scalar lagging_slope = Scalar(1.3);
   /// Once the expected gap is this share of the goal, only precision can be lacking.
@@ -84,22 +62,25 @@ class ConicSearch {
   /// The fence starts at this multiple of the slacks and widens by it, up to where the start's digits are long gone.
   static constexpr Scalar fence_growth = 1000;
   static constexpr Scalar widest_fence = Scalar(1e20);
+  /// The mean of a few draws comes this near to the fence by chance in well under one phase of a hundred.
+  static constexpr Scalar fence_excess = 100;
   /// Each restart doubles the flights and the draws.
-  static constexpr Scalar most_caution = 4;
+  static constexpr Scalar most_caution = dense ? 4 : 2;
   static constexpr int most_anchorings = 3;
 
   bool annealing() const { return walker_.method == WalkMethod::annealing; }
   Scalar dimension() const { return static_cast<Scalar>(frame_.dimension()); }
 
-  /// Goes to the middle of the body, and lets the law spread over all of it.
+  /// From a round frame without a cut, goes to the middle of the body, and lets the law spread over all of it.
   std::optional<Status> restart() {
-    frame_.place_cut(infinity<Scalar>);
-    if (!frame_.round()) return Status::stalled;
-    const auto stop =
-        centre_frame(frame_, std::max(Scalar(0.5), std::sqrt(dimension()) / 4), monitor_, incumbent_.work());
+    // A rough centre will do, unless it is sought from a corner: a long valley adds only about 1 to the decrement.
+    const Scalar decrement = std::max(Scalar(0.5), incumbent_.work().iterations > 0 ? 0 : std::sqrt(dimension()) / 4);
+    const auto stop = centre_frame(frame_, decrement, monitor_, incumbent_.work());
     if (stop && stop != Status::stalled) return stop;
     forget_temperature();
-    if (!annealing()) frame_.place_cut(frame_.cost().norm());
+    if constexpr (dense) {
+      if (!annealing()) frame_.place_cut(frame_.cost().norm());
+    }
     return std::nullopt;
   }
 
@@ -112,34 +93,46 @@ class ConicSearch {
   }
 
   PhasePlan<Scalar> plan_phase() {
+    const Pace pace = pace_of(walker_, frame_.cone().blocks().empty(), caution_ > 1);
     const Scalar root = std::sqrt(dimension());
-    const Scalar natural = by_covariance_ ? root : natural_slope(frame_.cone(), frame_.b(), random_);
+    const auto image = [this](const Vector<Scalar>& z) { return frame_.image(z); };
+    const Scalar natural =
+        by_covariance_ ? root : natural_slope<Scalar>(frame_.cone(), frame_.dimension(), image, random_);
     const bool keep_points = walker_.learns || options_.rounding == PhaseRounding::covariance;
-    PhasePlan<Scalar> plan{.spread = caution_ * (annealing() ? annealing_spread : cutting_spread) * root / natural,
+    PhasePlan<Scalar> plan{.spread = caution_ * static_cast<Scalar>(pace.spread) * root / natural,
                            .effort = caution_ * (options_.rounding == PhaseRounding::covariance ? 2 + dimension() : 1),
                            .keep_points = keep_points,
                            .stop = [this] { return watch_.stop(); }};
     if (annealing()) {
-      const Scalar rate = cooling_rate<Scalar>(options_.cooling, frame_.dimension(),
-                                               walker_.flies && caution_ == 1 ? flying_cooling : careful_cooling);
+      const Scalar rate = cooling_rate<Scalar>(options_.cooling, frame_.dimension(), pace.cooling);
       const Scalar steepest = lagging_slope / rate * std::max(root, natural);
-      plan.temperature = temperature_ = std::max(rate * temperature_, frame_.cost().norm() / steepest);
-    } else {
-      plan.cuts = frame_.dimension();
+      const Scalar pull = temperature_ > 0 ? frame_.cost().norm() : unfenced_cost();
+      plan.temperature = temperature_ = std::max(rate * temperature_, pull / steepest);
+    } else if constexpr (dense) {
+      plan.cuts = pace.cuts * frame_.dimension();
+      if (pace.stretches) frame_.stretch_along_cost(plan.haste = root);
     }
     return plan;
   }
 
+  /// The length of the cost if the fence were not rounded with the rest (Sherman and Morrison). The centre of an open
+  /// set is near its fence, and sqrt(d) times as high above the optimum as the frame's cost suggests.
+  Scalar unfenced_cost() const {
+    const Vector<Scalar> fence = frame_.pull(Vector<Scalar>::Unit(frame_.cone().length(), F::fence_row));
+    const Scalar rest = std::max(1 - fence.squaredNorm(), 1 / static_cast<Scalar>(frame_.cone().degree()));
+    return std::hypot(frame_.cost().norm(), frame_.cost().dot(fence) / std::sqrt(rest));
+  }
+
   std::optional<Status> phase() {
     const PhasePlan<Scalar> plan = plan_phase();
-    PhaseDraws<Scalar> draws = walker_.walk(frame_, plan, random_);
+    // A cut must pass through a feasible point, and a chord must end, so only annealing by flights can spare facets.
+    PhaseDraws<Scalar> draws = walker_.walk(FrameBody<Scalar>(frame_, annealing() && walker_.flies), plan, random_);
     incumbent_.work() += draws.work;
     ++incumbent_.work().iterations;
     pull_inside(draws.best, best_reach);
     pull_inside(draws.mean, mean_reach);
     incumbent_.offer_point(frame_.point(draws.best));
-    const Scalar cut_slack = draws.cut_offset - frame_.cost().dot(draws.mean) / frame_.cut_room();
-    if (!annealing()) temperature_ = frame_.cut_room() * cut_slack;
+    if (!annealing()) temperature_ = frame_.cut_room() * draws.cut_offset - frame_.cost().dot(draws.mean);
 
     const bool last = watch_.stop() || incumbent_.work().iterations >= options_.iteration_limit;
     const Scalar expected_gap = temperature_ * dimension();
@@ -149,12 +142,14 @@ class ConicSearch {
     if (stop) return stop;
     if (expected_gap < exhausted_share * incumbent_.goal()) return reanchor() ? std::nullopt : try_again();
     if (is_idle() || !follow(draws)) return try_again();
-    return frame_.presses_on_fence() ? widen() : std::nullopt;
+    return frame_.presses_on_fence(fence_excess) ? widen() : std::nullopt;
   }
 
   /// The walk has gone as far as the frame allows, and the gap that remains may be the drift of its walls.
   bool reanchor() {
-    if (++anchorings_ > most_anchorings || !frame_.reanchor(set_, cost_, start_)) return false;
+    bool anchored = false;
+    if constexpr (dense) anchored = ++anchorings_ <= most_anchorings && frame_.reanchor(set_, cost_, start_);
+    if (!anchored) return false;
     ++incumbent_.work().mishaps;
     forget_temperature();
     return true;
@@ -174,18 +169,18 @@ class ConicSearch {
     caution_ *= 2;
     anchorings_ = most_anchorings - 1;
     ++incumbent_.work().mishaps;
-    frame_ = Frame<Scalar>(set_, cost_, start_, room_, frame_.threads());
+    frame_ = F(set_, cost_, start_, room_, frame_.threads());
     return restart();
   }
 
   /// The walk may have been spared facets that it then crossed.
   void pull_inside(Vector<Scalar>& z, Scalar share) const {
-    const Scalar reach = times(frame_.b(), z).head(frame_.cone().rows()).maxCoeff();
+    const Scalar reach = frame_.image(z).head(frame_.cone().rows()).maxCoeff();
     if (reach >= 1) z *= share / reach;
   }
 
   void seek_bound(PhasePlan<Scalar> plan, const PhaseDraws<Scalar>& draws, bool last) {
-    if (frame_.presses_on_fence()) return;
+    if (frame_.presses_on_fence(fence_excess)) return;
     Vector<Scalar> guess;
     if (draws.pressure.size() > 0 || watch_.stop()) {
       guess = guess_multipliers(frame_, draws, temperature_);
@@ -193,7 +188,7 @@ class ConicSearch {
       // Another stream, so that asking for bounds does not change the points.
       Random random(options_.seed, incumbent_.work().iterations);
       plan = {.temperature = plan.temperature, .spread = plan.spread, .stop = plan.stop};
-      const PhaseDraws<Scalar> flight = walker_.bounce(frame_, plan, random);
+      const PhaseDraws<Scalar> flight = walker_.bounce(FrameBody<Scalar>(frame_, annealing()), plan, random);
       incumbent_.work() += flight.work;
       guess = guess_multipliers(frame_, flight, annealing() ? temperature_ : frame_.cut_room());
     }
@@ -207,6 +202,14 @@ class ConicSearch {
 
   bool follow(PhaseDraws<Scalar>& draws) {
     ++incumbent_.work().factorizations;
+    if constexpr (dense) {
+      return follow_densely(draws);
+    } else {
+      return frame_.move(draws.mean) && frame_.round();
+    }
+  }
+
+  bool follow_densely(PhaseDraws<Scalar>& draws) {
     frame_.carried_points() = std::move(draws.points);
     if (!frame_.move(draws.mean, draws.cut_offset)) return false;
     const auto factor =
@@ -223,14 +226,15 @@ class ConicSearch {
     if (room_ > widest_fence) return Status::stalled;
     room_ *= fence_growth;
     frame_.widen_fence(fence_growth);
-    return restart();
+    if constexpr (dense) frame_.place_cut(infinity<Scalar>);
+    return frame_.round() ? restart() : Status::stalled;
   }
 
-  const ConicSet<Scalar>& set_;
+  const Set& set_;
   Vector<Scalar> cost_;
   Vector<Scalar> start_;
   Scalar room_ = fence_growth;
-  Frame<Scalar> frame_;
+  F frame_;
   const PhaseWalker<Scalar>& walker_;
   Incumbent<Scalar>& incumbent_;
   const WalkOptions& options_;

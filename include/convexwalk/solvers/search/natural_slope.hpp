@@ -10,19 +10,18 @@ namespace convexwalk::detail {
 
 /// The norm of the sum of the squares of b's columns, as members of the cone, from random probes. A Boltzmann law
 /// whose mean is the frame's origin has a slope of about this length, and a spread of sqrt(d) over it.
-template <Real Scalar>
-Scalar natural_slope(const Cone& cone, const Matrix<Scalar>& b, Random& random) {
+template <Real Scalar, std::invocable<const Vector<Scalar>&> Image>
+Scalar natural_slope(const Cone& cone, Index dimension, const Image& times_b, Random& random) {
   constexpr Index probes = 4;
-  const Matrix<Scalar> images =
-      product<Scalar>(strided(b), strided(random.normal_matrix<Scalar>(b.cols(), 2 * probes)));
   // Two independent estimates, because the square of one would be biased.
   Matrix<Scalar> sums = Matrix<Scalar>::Zero(cone.length(), 2);
   Vector<Scalar> square(cone.length());
   Matrix<Scalar> matrix;
-  for (Index k = 0; k < images.cols(); ++k) {
-    square.head(cone.rows()) = images.col(k).head(cone.rows()).cwiseAbs2();
+  for (Index k = 0; k < 2 * probes; ++k) {
+    const Vector<Scalar> image = times_b(random.normal_vector<Scalar>(dimension));
+    square.head(cone.rows()) = image.head(cone.rows()).cwiseAbs2();
     for (const Cone::Block block : cone.blocks()) {
-      read_block(&images(0, k), block, matrix);
+      read_block(image.data(), block, matrix);
       write_block(product<Scalar>(strided(matrix), strided(matrix)), block, square.data());
     }
     sums.col(k % 2) += square / Scalar(probes);

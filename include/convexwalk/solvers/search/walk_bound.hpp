@@ -9,11 +9,11 @@ namespace convexwalk::detail {
 
 /// The walk's pressure at the scale that fits the cost best, over a floor for the walls that it did not hit. Without
 /// a pressure, the barrier's multipliers at the mean.
-template <Real Scalar>
-Vector<Scalar> guess_multipliers(const Frame<Scalar>& frame, const PhaseDraws<Scalar>& draws, Scalar temperature) {
+template <ConicFrame F, Real Scalar>
+Vector<Scalar> guess_multipliers(const F& frame, const PhaseDraws<Scalar>& draws, Scalar temperature) {
   const Cone& cone = frame.cone();
   Vector<Scalar> slack = frame.slack(draws.mean);
-  slack(Frame<Scalar>::cut_row) = 1;
+  slack(F::cut_row) = 1;
   const auto scaling = inverse_root_of(cone, slack);
   Vector<Scalar> y = temperature * (scaling ? scaling->adjoint(cone, frame.identity()) : frame.identity());
   if (draws.pressure.size() > 0) {
@@ -21,35 +21,35 @@ Vector<Scalar> guess_multipliers(const Frame<Scalar>& frame, const PhaseDraws<Sc
     y *= std::min(Scalar(1), static_cast<Scalar>(frame.dimension()) / static_cast<Scalar>(cone.degree())) / 4;
     y += temperature * draws.pressure;
   }
-  y(Frame<Scalar>::cut_row) = 0;
-  const Vector<Scalar> push = transposed_times(frame.b(), y);
+  y(F::cut_row) = 0;
+  const Vector<Scalar> push = frame.pull(y);
   const Scalar fit = -frame.cost().dot(push) / push.squaredNorm();
   return fit > Scalar(0.25) && fit < 4 ? Vector<Scalar>(fit * y) : y;
 }
 
 /// Each solve finds the least relative change y <- y (1 - delta) that removes the residual, and clips what would leave
 /// the cone. The result is empty if no full step stayed inside.
-template <Real Scalar>
-std::optional<Vector<Scalar>> repair_multipliers(const Frame<Scalar>& frame, const Vector<Scalar>& guess, Work& work,
+template <ConicFrame F, Real Scalar>
+std::optional<Vector<Scalar>> repair_multipliers(const F& frame, const Vector<Scalar>& guess, Work& work,
                                                  const Monitor& monitor) {
   const Cone& cone = frame.cone();
   auto total = root_of(cone, guess);
   if (!total) return std::nullopt;
-  Matrix<Scalar> weighted = frame.b();
-  total->apply(cone, weighted, frame.threads());
+  auto weighted = frame.weighted();
+  weighted.scale(*total);
   for (int solve = 0; solve < 8 && (solve < 3 || !monitor.out_of_time()); ++solve) {
     ++work.factorizations;
-    const auto factor = cholesky_pair(lower_gram(weighted));
+    const auto factor = weighted.factor();
     if (!factor) break;
     Vector<Scalar> y = frame.identity();
     for (int refinement = 0; refinement < 2; ++refinement) {
-      y -= times(weighted, factor->solve(transposed_times(weighted, y) + frame.cost()));
+      y -= weighted.image(factor->solve(weighted.residual(y)));
     }
     if (root_of(cone, y)) return total->adjoint(cone, y);
     raise_to(cone, Scalar(0.2), y);
     const auto next = root_of(cone, y);
     if (!next) break;
-    next->apply(cone, weighted, frame.threads());
+    weighted.scale(*next);
     total->append(*next);
   }
   return std::nullopt;

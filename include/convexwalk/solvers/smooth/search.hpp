@@ -129,7 +129,8 @@ class SmoothSearch {
   Scalar cool() {
     const Scalar rate = cooling_rate<Scalar>(options_.cooling, frame_.dimension(), effort_ == 1 ? 0.2 : 0.4);
     const Scalar root = std::sqrt(dimension());
-    const Scalar natural = std::max(root, natural_slope(frame_.cone(), frame_.b(), random_));
+    const auto image = [&](const Vector<Scalar>& z) { return times(frame_.b(), z); };
+    const Scalar natural = std::max(root, natural_slope<Scalar>(frame_.cone(), frame_.dimension(), image, random_));
     // A slope far above the natural one means that the walk lags behind the temperature, which then waits or rises.
     temperature_ = std::max(rate * temperature_, slope().norm() * rate / (Scalar(1.3) * natural));
     return Scalar(0.8) * root / natural;
