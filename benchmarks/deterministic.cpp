@@ -166,8 +166,7 @@ Contest linear_contest(const std::string& limit) {
                   {own_method("interior-point", limit), own_method("simplex", limit)},
                   {{"CLP dual", {"clp"}, {"-seconds", limit, "-dualSimplex"}, optimal, optimal},
                    {"CLP barrier", {"clp"}, {"-seconds", limit, "-crossover", "off", "-barrier"}, optimal, optimal}}};
-  const char* const named = std::getenv("PYTHON");
-  const std::string python = named != nullptr ? named : "python3";
+  const std::string python = bench::python();
   const bench::Process version = bench::run({python, "-c", "import highspy; print(highspy.Highs().version(), end='')"});
   if (version.exit_code != 0) {
     std::cerr << "HiGHS is left out: " << python << " has no highspy. Install it with pip, or set PYTHON.\n";

@@ -110,6 +110,12 @@ inline Process run(std::vector<std::string> line) {
           .output = output.str()};
 }
 
+/// The interpreter for the peers that are Python packages.
+inline std::string python() {
+  const char* const named = std::getenv("PYTHON");
+  return named != nullptr ? named : "python3";
+}
+
 /// Prints a Markdown table, a row as soon as it is measured.
 class Table {
  public:

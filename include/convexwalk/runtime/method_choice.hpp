@@ -44,10 +44,11 @@ std::vector<MethodChoice> choose_methods(const P& program, const SolveOptions& o
   const double operations = annealing_operations(set);
   const std::string estimate = message("By a count of operations, annealing in dimension ", std::llround(set.dimension),
                                        " takes ", rough_duration(operations));
+  constexpr double sparse_share = 0.1;  // the interior-point method gains as much from sparse blocks
   if (!set.fits) {
     order.front().reason =
         message("The dimension, up to ", std::llround(set.dimension), ", is too large for annealing.");
-  } else if (operations <= quick_operations) {
+  } else if (operations <= (set.sparse ? sparse_share : 1) * quick_operations) {
     order.insert(order.begin(), unasked_annealing(operations, estimate + "."));
   } else if (operations <= interior_point_operations(program)) {
     order.insert(order.begin(), unasked_annealing(operations, estimate + ", and no method less."));
@@ -61,9 +62,10 @@ std::vector<MethodChoice> choose_methods(const P& program, const SolveOptions& o
 /// A warning if the randomized `method` will be very slow with this walk, and otherwise empty.
 template <Program P>
 std::string slowness_warning(const P& program, std::string_view method, std::string_view walk) {
-  constexpr double dimensions_a_cut_factor = 30;  // the cutting plane makes d flights in a phase, annealing 16
+  constexpr double dimensions_a_cut_factor = 30;  // the cutting plane makes d cuts in a phase
   constexpr double crhmc_steps = 1e5;             // of a run, each a pass over the data and a few factorizations
-  const WalkedSet set = written_set(program);
+  WalkedSet set = written_set(program);
+  set.sparse = set.sparse && method == "annealing" && (walk == "auto" || walk == "reflective-hmc");
   double operations = annealing_operations(set);
   if (walk == "crhmc") {
     operations = crhmc_steps * (set.entries + interior_point_operations(program) / usual_iterations);

@@ -5,6 +5,8 @@
 
 #include <convexwalk/programs/quadratic_program.hpp>
 #include <convexwalk/runtime/instances.hpp>
+#include <convexwalk/solvers/search/row_generation.hpp>
+#include <convexwalk/solvers/search/sparse_set.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -22,6 +24,7 @@ struct WalkedSet {
   double cubes = 0;     ///< the sum of the cubes of the blocks' sizes
   bool fits = true;     ///< in a dense basis
   bool curved = false;  ///< the objective is quadratic
+  bool sparse = false;  ///< a spectrahedron whose data stay sparse
 };
 
 /// A phase rounds the body, in about entries d^2 operations, and makes a few tens of bounces for each dimension. In a
@@ -33,8 +36,10 @@ inline double annealing_operations(const WalkedSet& set) {
   constexpr double block_weight = 400;
   constexpr double curved_weight = 3;  // each leap of a flight takes a dense gradient
   const double d = set.dimension;
+  if (set.sparse) return d * (6 * set.cubes + 1800 * set.entries + 120 * d * d);  // factors, solves, the basis
   if (set.cubes > 0) return block_weight * d * (set.cubes + set.entries * d);
-  return (set.curved ? curved_weight * (set.entries + d) : set.entries) * d * (rounding_weight * d + facet_weight);
+  const double facets = std::min(set.entries, static_cast<double>(least_tall_rows(static_cast<Index>(d))));
+  return (set.curved ? curved_weight * (set.entries + d) : facets) * d * (rounding_weight * d + facet_weight);
 }
 
 /// As the program is written. Implicit equalities make the true set smaller, and dependent ones larger.
@@ -63,6 +68,7 @@ WalkedSet written_set(const SemidefiniteProgram<Scalar>& program) {
     set.entries += static_cast<double>(block.length());
     if (!block.diagonal) set.cubes += std::pow(static_cast<double>(block.size), 3);
   }
+  set.sparse = is_worth_keeping_sparse(program.lmi);
   set.fits = program.variables() <= dense_dimension_limit;
   return set;
 }

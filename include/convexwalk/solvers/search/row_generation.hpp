@@ -18,12 +18,11 @@
 namespace convexwalk::detail {
 
 /// Below this the rounds cost more than the rows that they spare.
+constexpr Index least_tall_rows(Index variables) { return 2000 + 30 * variables; }
+
 template <Real Scalar>
 bool is_tall(const LinearProgram<Scalar>& program) {
-  constexpr Index rows_a_variable = 30;
-  constexpr Index least_rows = 2000;
-  return (program.row_lower.array() != program.row_upper.array()).count() >
-         least_rows + rows_a_variable * program.variables();
+  return (program.row_lower.array() != program.row_upper.array()).count() > least_tall_rows(program.variables());
 }
 
 template <Real Scalar>
