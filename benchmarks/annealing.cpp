@@ -4,28 +4,14 @@
 #include <convexwalk/io/sdpa.hpp>
 #include <convexwalk/programs/conversions.hpp>
 
-#include "support.hpp"
+#include "solving.hpp"
 
 namespace cw = convexwalk;
 
 namespace {
 
+using bench::solve;
 using Size = std::pair<cw::Index, cw::Index>;
-
-/// The median of three seeds. Only a proven optimum counts.
-bench::Process solve(const std::string& file, const std::string& method) {
-  std::vector<bench::Process> runs;
-  for (const char* seed : {"1", "2", "3"}) {
-    runs.push_back(bench::run({bench::command, "solve", file, "--method", method, "--threads", "1", "--seed", seed}));
-    if (runs.back().exit_code != 0) throw cw::Error(method + " failed on " + file + ": " + runs.back().output);
-  }
-  std::ranges::sort(runs, {}, &bench::Process::seconds);
-  return runs[1];
-}
-
-double peer(const std::vector<std::string>& command) {
-  return bench::median({bench::run(command).seconds, bench::run(command).seconds, bench::run(command).seconds});
-}
 
 std::string write_polytope(const bench::Scratch& scratch, Size size) {
   const std::string file = scratch.file("problem.mps");
@@ -38,9 +24,9 @@ void linear_programs(const bench::Scratch& scratch) {
   const bench::Table table("Random linear programs, proven to 1e-6 (seconds)",
                            {"dimension", "facets", "CLP", "annealing", "over CLP", "cutting plane", "over CLP",
                             "interior point", "annealing over it"});
-  for (const Size& size : {Size{50, 200}, {250, 1000}, {100, 10000}, {500, 2000}}) {
+  for (const Size& size : {Size{50, 200}, {250, 1000}, {500, 2000}, {100, 10000}, {50, 100000}}) {
     const std::string file = write_polytope(scratch, size);
-    const double clp = peer({"clp", file, "-dualS"});
+    const double clp = bench::peer_time({"clp", file, "-dualS"});
     const double annealing = solve(file, "annealing").seconds;
     const double cutting = solve(file, "cutting-plane").seconds;
     const double interior = solve(file, "interior-point").seconds;
@@ -57,16 +43,15 @@ void matrix_inequalities(const bench::Scratch& scratch) {
     const std::string file = scratch.file("problem.dat-s");
     cw::write_sdpa(
         file, cw::SemidefiniteProgram<>{cw::make_random_lmi(dimension, size), cw::Random(2).normal_vector(dimension)});
-    const double sdpa = peer({"sdpa", "-ds", file, "-o", scratch.file("sdpa.out"), "-numThreads", "1"});
-    const double csdp = peer({"csdp", file});
+    const bench::SemidefinitePeers peers(file, scratch);
     const double annealing = solve(file, "annealing").seconds;
     const double interior = solve(file, "interior-point").seconds;
-    table.row(dimension, size, sdpa, csdp, annealing, annealing / std::min(sdpa, csdp), interior,
-              interior / std::min(sdpa, csdp));
+    table.row(dimension, size, peers.sdpa, peers.csdp, annealing, annealing / peers.faster(), interior,
+              interior / peers.faster());
   }
 }
 
-/// A phase rounds m facets in d dimensions, which takes m d^2 time and m d memory.
+/// A phase rounds m facets in d dimensions, which takes m d^2 time and m d memory. Of a tall program it rounds a part.
 void growth(const bench::Scratch& scratch) {
   const bench::Table table("Growth of annealing",
                            {"dimension", "facets", "seconds", "growth", "m d^2", "MB", "growth", "m d"});

@@ -70,10 +70,12 @@ TEST_CASE("one row among thousands decides the verdict") {
   SUBCASE("open, unless one row closes it") {
     program.cost *= -1;
     check(program, anneal(program), Status::unbounded);
-    program.row_lower(1234) = program.row_upper(1234) - 50;
+    program.matrix.prune([](Index i, Index j, double) { return i != 1234 || j == degree; });
+    program.row_lower(1234) = -50;
+    program.row_upper(1234) = 0;
     const Solution<> solution = anneal(program);
     check(program, solution, Status::optimal);
-    CHECK(solution.objective == doctest::Approx(interior_point(program).objective).epsilon(2e-6));
+    CHECK(solution.objective == doctest::Approx(-50).epsilon(2e-6));
   }
 }
 

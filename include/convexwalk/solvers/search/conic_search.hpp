@@ -35,8 +35,6 @@ class ConicSearch {
   Status run() {
     if constexpr (dense) {
       if (falls_along_a_line(frame_, incumbent_)) return Status::unbounded;
-    } else {
-      if (!frame_.is_round()) return Status::stalled;
     }
     if (frame_.cost().isZero(0)) {
       incumbent_.offer_multipliers(frame_.set_multipliers(Vector<Scalar>::Zero(frame_.cone().length())));
@@ -62,7 +60,7 @@ class ConicSearch {
   /// The fence starts at this multiple of the slacks and widens by it, up to where the start's digits are long gone.
   static constexpr Scalar fence_growth = 1000;
   static constexpr Scalar widest_fence = Scalar(1e20);
-  /// The mean of a few draws comes this near to the fence by chance in well under one phase of a hundred.
+  /// The mean of a few legs often comes ten times nearer to the fence than is usual, by chance alone.
   static constexpr Scalar fence_excess = 100;
   /// Each restart doubles the flights and the draws.
   static constexpr Scalar most_caution = dense ? 4 : 2;
@@ -73,6 +71,9 @@ class ConicSearch {
 
   /// From a round frame without a cut, goes to the middle of the body, and lets the law spread over all of it.
   std::optional<Status> restart() {
+    if constexpr (!dense) {
+      if (!frame_.is_round()) return Status::stalled;
+    }
     // A rough centre will do, unless it is sought from a corner: a long valley adds only about 1 to the decrement.
     const Scalar decrement = std::max(Scalar(0.5), incumbent_.work().iterations > 0 ? 0 : std::sqrt(dimension()) / 4);
     const auto stop = centre_frame(frame_, decrement, monitor_, incumbent_.work());
