@@ -54,11 +54,11 @@ int main() try {
   if (found.status != cw::Status::optimal) throw cw::Error("annealing failed: " + found.reason);
   const bench::Table table("Chebyshev regression, 1,000,000 rows in 50 dimensions",
                            {"method", "largest error", "seconds", "over annealing", "peak MB", "over its data"});
-  table.row("annealing", cw::detail::message(std::setprecision(7), found.objective), seconds, 1, bench::peak_megabytes(),
-            bench::peak_megabytes() / data);
+  table.row("annealing", cw::detail::message(std::setprecision(7), found.objective), seconds, 1,
+            bench::peak_megabytes(), bench::peak_megabytes() / data);
 
-  const bench::Process peer = bench::run({bench::python(), CONVEXWALK_SOURCE_DIR "/benchmarks/chebyshev_highs.py", file,
-                                          std::to_string(observations)});
+  const bench::Process peer = bench::run(
+      {bench::python(), CONVEXWALK_SOURCE_DIR "/benchmarks/chebyshev_highs.py", file, std::to_string(observations)});
   if (peer.exit_code != 0) {
     std::cerr << "HiGHS is left out: install highspy with pip, or set PYTHON.\n" << peer.output;
     return 0;
