@@ -30,6 +30,13 @@ SparseMatrix<Scalar> submatrix(const SparseMatrix<Scalar>& matrix, const std::ve
   part.reserve(std::min(matrix.nonZeros(), part.rows() * part.cols()));
   for (Index j = 0; j < part.cols(); ++j) {
     part.startVec(j);
+    if (matrix.col(columns[j]).nonZeros() == matrix.rows()) {  // a full column needs no search
+      const Scalar* values = matrix.valuePtr() + matrix.outerIndexPtr()[columns[j]];
+      for (Index i = 0; i < part.rows(); ++i) {
+        if (values[rows[i]] != 0) part.insertBack(i, j) = values[rows[i]];
+      }
+      continue;
+    }
     for (typename SparseMatrix<Scalar>::InnerIterator entry(matrix, columns[j]); entry && !rows.empty(); ++entry) {
       if (place[entry.row()] >= 0 && entry.value() != 0) part.insertBack(place[entry.row()], j) = entry.value();
     }

@@ -6,9 +6,11 @@
 #pragma once
 
 #include <convexwalk/bodies/spectrahedron.hpp>
+#include <convexwalk/linalg/dense/rough_matrix.hpp>
 #include <convexwalk/linalg/ratio_tests.hpp>
 #include <convexwalk/walks/cursor.hpp>
 
+#include <optional>
 #include <vector>
 
 namespace convexwalk::detail {
@@ -38,7 +40,8 @@ class SpectrahedronCursor : public CursorState<Scalar> {
         aimed_at_(x_),
         pull_source_(x_),
         pull_(rate_),
-        hit_shares_(blocks.size()) {
+        hit_shares_(blocks.size()),
+        rough_(blocks.size()) {
     Index length = rows.facets();
     for (const MatrixBlock<Scalar>& block : blocks) {
       pencils_.emplace_back(block.size, block.pattern);
@@ -76,10 +79,15 @@ class SpectrahedronCursor : public CursorState<Scalar> {
 
   Interval<Scalar> axis_chord(Index j) {
     refresh_if_due();
+    aimed_ = false;
     if (basis_) {
       aim_along(lifted_ = basis_->col(j));
     } else {
-      aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_column(1, j, rate); });
+      ++work_.oracle_calls;
+      rows_->stored_matrix().add_column(1, j, rate_.setZero());
+      for (std::size_t k = 0; k < pencils_.size(); ++k) {
+        (*blocks_)[k].coefficients.add_column(1, j, pencils_[k].rate.setZero());
+      }
     }
     return aimed_chord();
   }
@@ -141,6 +149,15 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     residual_ = std::sqrt(margin) / 2;
   }
 
+  /// For solvers, in a round frame: a bounce reads the dense blocks in single precision. The slacks then drift by 1e-7
+  /// between refreshes.
+  void roughen_products() {
+    for (std::size_t k = 0; k < rough_.size(); ++k) {
+      const DenseOrSparse<Scalar>& coefficients = (*blocks_)[k].coefficients;
+      if (coefficients.is_dense()) rough_[k].emplace(coefficients.padded_dense().topRows(coefficients.rows()));
+    }
+  }
+
  private:
   /// Neither a row nor a block if the time runs out first. The time is NaN if the wall could not be placed.
   struct Wall {
@@ -153,18 +170,6 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     if (++moves_ > 200) move_to(x_);
   }
 
-  template <class Product>
-  void aim_by(const Product& product) {
-    ++work_.oracle_calls;
-    aimed_ = false;
-    rate_.setZero();
-    product(rows_->stored_matrix(), rate_);
-    for (std::size_t k = 0; k < pencils_.size(); ++k) {
-      pencils_[k].rate.setZero();
-      product((*blocks_)[k].coefficients, pencils_[k].rate);
-    }
-  }
-
   /// In the body's coordinates, until the next call.
   const Vector<Scalar>& lift(const Vector<Scalar>& z) {
     if (!basis_) return z;
@@ -173,7 +178,15 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   }
 
   void aim_along(const Vector<Scalar>& way) {
-    aim_by([&](const DenseOrSparse<Scalar>& matrix, Vector<Scalar>& rate) { matrix.add_product(1, way, rate); });
+    ++work_.oracle_calls;
+    rows_->stored_matrix().add_product(1, way, rate_.setZero());
+    for (std::size_t k = 0; k < pencils_.size(); ++k) {
+      if (rough_[k]) {
+        rough_[k]->multiply(way, pencils_[k].rate);
+      } else {
+        (*blocks_)[k].coefficients.add_product(1, way, pencils_[k].rate.setZero());
+      }
+    }
   }
 
   void aim() {
@@ -224,8 +237,9 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     for (Index k = 0; k < std::ssize(pencils_) && !std::isnan(wall.time); ++k) {
       ++work_.factorizations;
       Pencil<Scalar>& pencil = pencils_[k];
-      // A block that is usually met is asked for its exit first, which saves the factorization that would fail.
-      const bool likely = hit_shares_[k] > Scalar(0.5);
+      // An exit costs about four factorizations. A block that is nearly always met is asked for it first, which saves
+      // the factorization that would fail.
+      const bool likely = hit_shares_[k] > Scalar(0.8);
       const Scalar exit = likely ? pencil.exit_time(1, residual_) : infinity<Scalar>;
       const bool met = !(exit > wall.time) || !pencil.allows(wall.time);
       if (met) wall = {confirmed(pencil, 1, likely ? exit : pencil.exit_time(1, residual_), wall.time), -1, k};
@@ -241,7 +255,11 @@ class SpectrahedronCursor : public CursorState<Scalar> {
       rows_->stored_normals().add_column(1, wall.row, in_body.setZero());
     } else {
       pencils_[wall.block].null_weights(weights_);
-      (*blocks_)[wall.block].coefficients.multiply_transposed(weights_, in_body);
+      if (std::optional<RoughMatrix<Scalar>>& rough = rough_[wall.block]) {
+        rough->multiply_transposed(weights_, in_body);
+      } else {
+        (*blocks_)[wall.block].coefficients.multiply_transposed(weights_, in_body);
+      }
       in_body = -in_body;
     }
     if (basis_) upper_transposed_times(*basis_, lifted_, normal_);
@@ -266,6 +284,7 @@ class SpectrahedronCursor : public CursorState<Scalar> {
   Vector<Scalar> pull_source_;
   Vector<Scalar> pull_;             // the rates of pull_source_, as are block_pulls_
   std::vector<Scalar> hit_shares_;  // of the latest straight stretches, those that met each block
+  std::vector<std::optional<RoughMatrix<Scalar>>> rough_;
   std::vector<Vector<Scalar>> block_pulls_;
   std::vector<Pencil<Scalar>> pencils_;
   std::vector<Index> starts_;  // of each block in impulses_

@@ -23,11 +23,7 @@ class DenseCholesky {
     for (Index j = 0; j < size_; j += panel) {
       const Index top = j / width * width;
       const Index end = std::min(j + panel, size_);
-      for (Index c = j; c < j + panel; ++c) {
-        Scalar* column = &lower_(0, c);
-        std::fill(column + top, column + std::min(c, size_), Scalar(0));
-        for (Index i = c; i < size_; ++i) column[i] = *s++ + t * *v++;
-      }
+      for (Index c = j; c < end; ++c) fill_column(c, top, s, t, v);
       Index i = top;
       for (; i + width < size_; i += 2 * width) update_tile<2>(i, j);
       if (i < size_) update_tile<1>(i, j);
@@ -71,6 +67,29 @@ class DenseCholesky {
   static constexpr Index width = lane_count<Scalar>;
   static constexpr Index panel = 4;
 
+  static Lanes<Scalar> row_numbers(Index top) {
+    Lanes<Scalar> row{};
+    for (int k = 0; k < width; ++k) set_lane(row, k, Scalar(k));
+    return row + Scalar(top);
+  }
+
+  /// Column c of S + t V from row `top` on, with zeros outside the triangle. Whole registers are stored where they can
+  /// be read, as a load that follows narrower stores must wait for them.
+  void fill_column(Index c, Index top, const Scalar* s, Scalar t, const Scalar* v) {
+    Scalar* column = &lower_(0, c);
+    const Index offset = packed_index(size_, c, c) - c;
+    const Index end = padded<Scalar>(size_);
+    if (offset + end > packed_size(size_)) {
+      for (Index i = top; i < end; ++i) column[i] = i >= c && i < size_ ? s[offset + i] + t * v[offset + i] : 0;
+      return;
+    }
+    Lanes<Scalar> row = row_numbers(top);
+    for (Index i = top; i < end; i += width, row += Scalar(width)) {
+      const Lanes<Scalar> values = load(s + offset + i) + t * load(v + offset + i);
+      store(column + i, lane_min(row - Scalar(c - 1), Scalar(size_) - row) > Scalar(0) ? values : Lanes<Scalar>{});
+    }
+  }
+
   /// Subtracts the finished columns from the panel that starts at column j, in the registers from row i on.
   template <int Registers>
   void update_tile(Index i, Index j) {
@@ -97,8 +116,7 @@ class DenseCholesky {
     for (Index k = first; k < c; ++k) pivot -= lower_(c, k) * lower_(c, k);
     if (!(pivot > 0)) return false;
     const Scalar scale = inverse_diagonal_(c) = 1 / std::sqrt(pivot);
-    Lanes<Scalar> row{};
-    for (int k = 0; k < width; ++k) set_lane(row, k, Scalar(top + k));
+    Lanes<Scalar> row = row_numbers(top);
     for (Index i = top; i < size_; i += width, row += Scalar(width)) {
       Lanes<Scalar> values = load(column + i);
       for (Index k = first; k < c; ++k) values -= load(&lower_(i, k)) * lower_(c, k);

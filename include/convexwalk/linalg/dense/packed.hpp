@@ -24,19 +24,18 @@ inline std::pair<Index, Index> packed_position(Index n, Index index) {
   return {index - column * (2 * n - column - 1) / 2, column};
 }
 
-/// Writes the lower triangle of `matrix`, which has its size already.
+/// `matrix` has its columns already, and may have further rows.
 template <Real Scalar>
-void unpack_lower(const Scalar* packed, Matrix<Scalar>& matrix) {
-  const Index n = matrix.rows();
-  for (Index j = 0; j < n; packed += n - j, ++j) std::copy_n(packed, n - j, &matrix(j, j));
+void unpack_into(const Scalar* packed, Matrix<Scalar>& matrix) {
+  for (Index j = 0; j < matrix.cols(); ++j) {
+    for (Index i = j; i < matrix.cols(); ++i) matrix(i, j) = matrix(j, i) = *packed++;
+  }
 }
 
 template <Real Scalar>
 Matrix<Scalar> unpack(const Scalar* packed, Index n) {
   Matrix<Scalar> matrix(n, n);
-  for (Index j = 0; j < n; ++j) {
-    for (Index i = j; i < n; ++i) matrix(i, j) = matrix(j, i) = *packed++;
-  }
+  unpack_into(packed, matrix);
   return matrix;
 }
 

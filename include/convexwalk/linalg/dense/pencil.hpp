@@ -20,9 +20,9 @@ class Pencil {
         factor_(*pattern_),
         trial_(*pattern_),
         lanczos_(size),
-        unpacked_rate_(Matrix<Scalar>::Zero(pattern_->tail(), pattern_->tail())),
+        unpacked_rate_(Matrix<Scalar>::Zero(padded<Scalar>(pattern_->tail()), pattern_->tail())),
         vector_(Vector<Scalar>::Zero(padded<Scalar>(size))),
-        image_(size) {
+        image_(vector_) {
     slack = rate = Vector<Scalar>::Zero(pattern_->length());
   }
 
@@ -51,11 +51,11 @@ class Pencil {
   Scalar exit_time(Scalar sign, Scalar tolerance) {
     trial_time_ = not_a_number<Scalar>;
     if (!factored_ && !refactor()) return not_a_number<Scalar>;
-    unpack_lower(rate.data() + pattern_->starts.back(), unpacked_rate_);
+    unpack_into(rate.data() + pattern_->starts.back(), unpacked_rate_);
     const auto apply = [&](Vector<Scalar>& x) {
       factor_.solve_transposed(x.data());
       apply_rate(x);
-      x.head(image_.size()) = sign * image_;
+      x = sign * image_;
       factor_.solve(x.data());
     };
     if (!(lanczos_.least(apply, tolerance) < 0)) return infinity<Scalar>;
@@ -64,7 +64,7 @@ class Pencil {
     const Scalar height = vector_.squaredNorm();
     factor_.solve_transposed(vector_.data());
     apply_rate(vector_);
-    const Scalar speed = -sign * image_.dot(vector_.head(image_.size()));
+    const Scalar speed = -sign * image_.dot(vector_);
     return speed > 0 ? height / speed : infinity<Scalar>;
   }
 
@@ -88,7 +88,7 @@ class Pencil {
     const Scalar scale = factor / vector_.squaredNorm();
     for (Index j = 0, at = 0; j < n; at += n - j, ++j) {
       sum(at) += scale * image_(j) * image_(j);
-      sum.segment(at + 1, n - j - 1) += (2 * scale * image_(j)) * image_.tail(n - j - 1);
+      sum.segment(at + 1, n - j - 1) += (2 * scale * image_(j)) * image_.segment(j + 1, n - j - 1);
     }
   }
 
@@ -96,8 +96,8 @@ class Pencil {
   /// Sets image_ to V x.
   void apply_rate(const Vector<Scalar>& x) {
     const Index k = pattern_->sparse_columns();
-    const Index tail = pattern_->tail();
-    image_.tail(tail).noalias() = unpacked_rate_.template selfadjointView<Eigen::Lower>() * x.segment(k, tail);
+    image_.setZero();
+    add_matrix_vector<Scalar>(1, strided(unpacked_rate_), x.data() + k, image_.data() + k);
     for (Index j = 0; j < k; ++j) image_(j) = rate(pattern_->starts[j]) * x(j);
     pattern_->for_each_below([&](int entry, int i, int j) {
       if (rate(entry) == 0) return;

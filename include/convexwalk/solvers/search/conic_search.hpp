@@ -169,6 +169,7 @@ class ConicSearch {
     if (caution_ >= most_caution || incumbent_.gap() < std::sqrt(epsilon<Scalar>)) return Status::stalled;
     caution_ *= 2;
     anchorings_ = most_anchorings - 1;
+    fenced_level_ = infinity<Scalar>;
     ++incumbent_.work().mishaps;
     frame_ = F(set_, cost_, start_, room_, frame_.threads());
     return restart();
@@ -225,6 +226,11 @@ class ConicSearch {
   std::optional<Status> widen() {
     if (incumbent_.accepts_as_ray(frame_.origin() - start_)) return Status::unbounded;
     if (room_ > widest_fence) return Status::stalled;
+    const Scalar level = cost_.dot(frame_.origin());
+    if (level > std::exchange(fenced_level_, level)) {  // the last widening gained nothing: the walk had only strayed
+      room_ = fence_growth;
+      return try_again();
+    }
     room_ *= fence_growth;
     frame_.widen_fence(fence_growth);
     if constexpr (dense) frame_.place_cut(infinity<Scalar>);
@@ -244,6 +250,7 @@ class ConicSearch {
   Random random_;
   Scalar temperature_ = 0;  // of the cutting plane: the mean distance in cost below the cut
   Scalar coldest_ = 0;
+  Scalar fenced_level_ = infinity<Scalar>;  // the cost when the fence was last widened
   Scalar caution_ = 1;
   Index idle_phases_ = 0;
   int anchorings_ = 0;

@@ -148,7 +148,7 @@ template <WalkMethod Method, bool Blocks, class Walk, Real Scalar>
 PhaseDraws<Scalar> walk_phase(Walk walk, const FrameBody<Scalar>& body, const PhasePlan<Scalar>& plan, Random& random) {
   const Vector<Scalar> origin = Vector<Scalar>::Zero(body.dimension());
   // A leap rises by about this many temperatures against the cost. No Metropolis test follows, so it may be long.
-  constexpr Scalar leap = 1.5;
+  constexpr Scalar leap = std::same_as<Walk, CoolingFlight> ? 3 : 1.5;
   fit_to_phase(walk,
                {.dimension = body.dimension(),
                 .length = static_cast<double>(plan.spread),
@@ -160,6 +160,7 @@ PhaseDraws<Scalar> walk_phase(Walk walk, const FrameBody<Scalar>& body, const Ph
       // A solver needs no exact law, so it stays this share short of a curved wall, which is then found sooner.
       constexpr Scalar wall_margin = WalkTraits<Walk>::flies ? Scalar(0.05) : Scalar(1e-3);
       cursor.roughen_walls(wall_margin);
+      if (std::same_as<Walk, CoolingFlight> && !body.basis) cursor.roughen_products();
       return walk_with<Method>(cursor, walk, body, plan, random);
     }
   }
