@@ -116,6 +116,23 @@ TEST_CASE("sparse programs without an optimum get their rays") {
   }
 }
 
+TEST_CASE("a poor guess of a block's multipliers is repaired") {
+  constexpr Index n = 12;
+  const Lmi<> lmi = with_free_diagonal(cycle_laplacian(n) + Matrix<>::Identity(n, n));
+  const detail::Frame<double> frame(detail::conic_set(lmi), Vector<>::Ones(n), Vector<>::Zero(n), 10, 1);
+  for (std::uint64_t seed = 1; seed <= 10; ++seed) {
+    const Matrix<> bounces = Random(seed).normal_matrix(n, 2);
+    Vector<> guess = 0.03 * frame.identity();
+    guess(frame.cut_row) = 0;
+    detail::write_block(Matrix<>(bounces.lazyProduct(bounces.transpose()) + 0.03 * Matrix<>::Identity(n, n)),
+                        frame.cone().blocks()[0], guess.data());
+    Work work;
+    const Vector<> y = detail::repair_multipliers(frame, guess, work, {}).value_or(guess);
+    CHECK((frame.pull(y) + frame.cost()).norm() < 1e-10);
+    CHECK(detail::eigenvalues(frame.cone(), y).minCoeff() >= 0);
+  }
+}
+
 TEST_CASE("hot walls keep the Boltzmann law") {
   // On [-1, 1] under exp(-s x) the mean is 1 / s - coth s.
   const HPolytope<> cube = make_cube(3);

@@ -9,6 +9,17 @@
 
 namespace convexwalk::detail {
 
+/// Just short of the t up to `most` that minimizes slope t - sum log(1 - t rates).
+template <Real Scalar>
+Scalar barrier_step(Scalar slope, const Vector<Scalar>& rates, Scalar most = infinity<Scalar>) {
+  Interval<Scalar> range{0, rates.maxCoeff() > 0 ? std::min(most, Scalar(0.95) / rates.maxCoeff()) : most};
+  for (int halving = 0; halving < 200 && range.upper - range.lower > range.upper / 1024; ++halving) {
+    const Scalar t = (range.lower + range.upper) / 2;
+    (slope + (rates.array() / (1 - t * rates.array())).sum() < 0 ? range.lower : range.upper) = t;
+  }
+  return range.lower;
+}
+
 template <Real Scalar>
 class NewtonStep {
  public:
@@ -27,14 +38,9 @@ class NewtonStep {
   bool take(ConicFrame auto& frame) const {
     if (decrement() == 0) return true;
     if (!(rates_.maxCoeff() > 0)) return false;
-    const Scalar slope = frame.cost().dot(step_) / mu_;
-    Interval<Scalar> range{0, Scalar(0.95) / rates_.maxCoeff()};
-    for (int halving = 0; halving < 200 && range.upper - range.lower > range.upper / 1024; ++halving) {
-      const Scalar t = (range.lower + range.upper) / 2;
-      (slope + (rates_.array() / (1 - t * rates_.array())).sum() < 0 ? range.lower : range.upper) = t;
-    }
     // Near the centre the search sees only rounding errors, and the full step converges quadratically.
-    return frame.move((decrement() < Scalar(0.1) ? 1 : range.lower) * step_) && frame.round();
+    const Scalar length = decrement() < Scalar(0.1) ? 1 : barrier_step(frame.cost().dot(step_) / mu_, rates_);
+    return frame.move(length * step_) && frame.round();
   }
 
  private:

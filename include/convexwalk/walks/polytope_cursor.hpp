@@ -42,12 +42,7 @@ class GramColumns {
     const Matrix<Scalar>& a = body_->stored_matrix().padded_dense();
     multiply(strided(a), strided(a).block(0, 0, next_, a.cols()).transposed(),
              strided(columns_).block(0, 0, a.rows(), next_), {.lower_result = true});
-    constexpr Index tile = 16;  // whose rows stay in the cache
-    for (Index top = 0; top < next_; top += tile) {
-      for (Index j = top + 1; j < next_; ++j) {
-        for (Index i = top; i < std::min(j, top + tile); ++i) columns_(i, j) = columns_(j, i);
-      }
-    }
+    mirror_lower(strided(columns_).block(0, 0, next_, next_));
     for (Index i = 0; i < next_; ++i) slots_[i] = owners_[i] = i;
   }
 

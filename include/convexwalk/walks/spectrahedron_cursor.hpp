@@ -104,7 +104,9 @@ class SpectrahedronCursor : public CursorState<Scalar> {
 
   bool fly(Scalar time) {
     refresh_if_due();
-    for (Index bounce = 0; bounce < this->bounce_limit(); ++bounce) {
+    // With a basis the digits may run out, and the flight then creeps along a wall at a factorization a turn.
+    const Index limit = basis_ ? this->bounce_limit() / 20 : this->bounce_limit();
+    for (Index bounce = 0; bounce < limit; ++bounce) {
       aim();
       const Wall wall = next_wall(time);
       if (std::isnan(wall.time)) break;

@@ -24,18 +24,19 @@ inline std::pair<Index, Index> packed_position(Index n, Index index) {
   return {index - column * (2 * n - column - 1) / 2, column};
 }
 
-/// `matrix` has its columns already, and may have further rows.
+/// Writes the lower triangle of `matrix`, which has its columns already and may have further rows.
 template <Real Scalar>
-void unpack_into(const Scalar* packed, Matrix<Scalar>& matrix) {
-  for (Index j = 0; j < matrix.cols(); ++j) {
-    for (Index i = j; i < matrix.cols(); ++i) matrix(i, j) = matrix(j, i) = *packed++;
-  }
+void unpack_lower(const Scalar* packed, Matrix<Scalar>& matrix) {
+  const Index n = matrix.cols();
+  for (Index j = 0; j < n; packed += n - j, ++j) std::copy_n(packed, n - j, &matrix(j, j));
 }
 
 template <Real Scalar>
 Matrix<Scalar> unpack(const Scalar* packed, Index n) {
   Matrix<Scalar> matrix(n, n);
-  unpack_into(packed, matrix);
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = j; i < n; ++i) matrix(i, j) = matrix(j, i) = *packed++;
+  }
   return matrix;
 }
 

@@ -51,7 +51,8 @@ class Pencil {
   Scalar exit_time(Scalar sign, Scalar tolerance) {
     trial_time_ = not_a_number<Scalar>;
     if (!factored_ && !refactor()) return not_a_number<Scalar>;
-    unpack_into(rate.data() + pattern_->starts.back(), unpacked_rate_);
+    unpack_lower(rate.data() + pattern_->starts.back(), unpacked_rate_);
+    mirror_lower(strided(unpacked_rate_).block(0, 0, pattern_->tail(), pattern_->tail()));
     const auto apply = [&](Vector<Scalar>& x) {
       factor_.solve_transposed(x.data());
       apply_rate(x);

@@ -146,6 +146,17 @@ Matrix<Scalar> lower_gram(const Matrix<Scalar>& a) {
   return gram;
 }
 
+/// Copies the lower triangle of a square to the upper one, in strips that stay in the cache.
+template <Real Scalar>
+void mirror_lower(Strided<Scalar> a) {
+  constexpr Index strip = 8;
+  for (Index top = 0; top < a.cols; top += strip) {
+    for (Index j = top + 1; j < a.cols; ++j) {
+      for (Index i = top; i < std::min(j, top + strip); ++i) a(i, j) = a(j, i);
+    }
+  }
+}
+
 /// y += factor a x, for contiguous columns.
 template <Real Scalar>
 void add_matrix_vector(Scalar factor, ConstStrided<Scalar> a, const Scalar* x, Scalar* y) {

@@ -9,11 +9,11 @@ namespace convexwalk::detail {
 /// The number of sparse columns at which a factorization and the solves of one eigenvalue cost least.
 template <Real Scalar>
 Index cheapest_split(const CholeskyPattern& fill) {
-  // In indexed multiplications. Registers make a dense one 12 times as fast, and a solve passes over the factor about
-  // 14 times, a dense one in a quarter of the time.
-  constexpr double dense_product = 1.0 / 12;
+  // In indexed multiplications. Registers make a dense one 25 times as fast, and a solve passes over the factor about
+  // 14 times, a dense one in a seventh of the time.
+  constexpr double dense_product = 1.0 / 25;
   constexpr double passes = 14;
-  constexpr double dense_pass = 0.25;
+  constexpr double dense_pass = 0.15;
   Index best = 0;
   double least = infinity<>;
   double sparse = 0;

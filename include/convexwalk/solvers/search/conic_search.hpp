@@ -59,6 +59,7 @@ class ConicSearch {
   static constexpr Scalar mean_reach = Scalar(0.98);
   /// The fence starts at this multiple of the slacks and widens by it, up to where the start's digits are long gone.
   static constexpr Scalar fence_growth = 1000;
+  static constexpr Scalar narrow_fence = 10;
   static constexpr Scalar widest_fence = Scalar(1e20);
   /// The mean of a few legs often comes ten times nearer to the fence than is usual, by chance alone.
   static constexpr Scalar fence_excess = 100;
@@ -142,7 +143,7 @@ class ConicSearch {
     if (incumbent_.proven()) return Status::optimal;
     if (stop) return stop;
     if (expected_gap < exhausted_share * incumbent_.goal()) return reanchor() ? std::nullopt : try_again();
-    if (is_idle() || !follow(draws)) return try_again();
+    if (draws.stuck || is_idle() || !follow(draws)) return try_again();
     return frame_.presses_on_fence(fence_excess) ? widen() : std::nullopt;
   }
 
@@ -165,9 +166,12 @@ class ConicSearch {
   }
 
   /// No proof came. Either the precision is used up, or the walk jammed, which a slower run from the start avoids.
+  /// A sparse frame first tries a narrow fence: where the cost is level the law spreads to it, and that costs digits.
   std::optional<Status> try_again() {
     if (caution_ >= most_caution || incumbent_.gap() < std::sqrt(epsilon<Scalar>)) return Status::stalled;
-    caution_ *= 2;
+    const bool narrows = !dense && !std::exchange(narrowed_, true);
+    if (narrows || room_ < fence_growth) room_ = narrows ? narrow_fence : fence_growth;
+    if (!narrows) caution_ *= 2;
     anchorings_ = most_anchorings - 1;
     fenced_level_ = infinity<Scalar>;
     ++incumbent_.work().mishaps;
@@ -255,6 +259,7 @@ class ConicSearch {
   Index idle_phases_ = 0;
   int anchorings_ = 0;
   bool by_covariance_ = false;
+  bool narrowed_ = false;
 };
 
 }  // namespace convexwalk::detail

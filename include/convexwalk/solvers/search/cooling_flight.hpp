@@ -44,7 +44,8 @@ struct CoolingFlight {
   }
 
  private:
-  /// What is left of the velocity after a leg. More leaves the tangential motion hot, and with less it diffuses and jams.
+  /// What is left of the velocity after a leg. More leaves the tangential motion hot, and with less it diffuses and
+  /// jams.
   static constexpr double persistence = 0.8;
 
   bool flying_ = false;

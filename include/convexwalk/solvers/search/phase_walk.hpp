@@ -37,6 +37,7 @@ struct PhaseDraws {
   Vector<Scalar> pressure{};  ///< in the frame's cone: impulses over time. Empty if the walk does not bounce.
   Matrix<Scalar> points{};
   Scalar cut_offset = 1;
+  bool stuck = false;  ///< the flight gave up again and again, as it does where the digits have run out
   Work work{};
 };
 
@@ -124,11 +125,16 @@ PhaseDraws<Scalar> walk_with(C& cursor, Walk& walk, const FrameBody<Scalar>& bod
   constexpr Scalar draws_an_effort = cools ? 9 : WalkTraits<Walk>::flies ? 12 : 100;
   const auto count = static_cast<Index>(plan.effort * draws_an_effort);
   const Index burn_in = count / 3;
-  for (Index k = 0; k < burn_in && !plan.stop(); ++k) draw();
+  const auto stops = [&] {
+    constexpr Index most_failed_legs = 2;
+    draws.stuck = cools && body.basis && cursor.work().rejections >= most_failed_legs;
+    return draws.stuck || plan.stop();
+  };
+  for (Index k = 0; k < burn_in && !stops(); ++k) draw();
   cursor.impulses().setZero();
   if (plan.keep_points) draws.points.resize(d, count);
   Index made = 0;
-  for (; made == 0 || (made < count && !plan.stop()); ++made) {
+  for (; made == 0 || (made < count && !stops()); ++made) {
     draw();
     draws.mean += cursor.position();
     if (made == 0 || body.cost().dot(cursor.position() - draws.best) < 0) draws.best = cursor.position();

@@ -2,7 +2,7 @@
 // walls is nearly a y in the cone with cost + b'y = 0. A few least-squares solves remove the residual.
 #pragma once
 
-#include <convexwalk/core/progress.hpp>
+#include <convexwalk/conic/newton.hpp>
 #include <convexwalk/solvers/search/phase_walk.hpp>
 
 namespace convexwalk::detail {
@@ -27,8 +27,22 @@ Vector<Scalar> guess_multipliers(const F& frame, const PhaseDraws<Scalar>& draws
   return fit > Scalar(0.25) && fit < 4 ? Vector<Scalar>(fit * y) : y;
 }
 
-/// Each solve finds the least relative change y <- y (1 - delta) that removes the residual, and clips what would leave
-/// the cone. The result is empty if no full step stayed inside.
+/// From the identity towards y, which is outside the cone. Clipping moves every row at once, but in a block it may
+/// go round in circles. The inverse of identity + t (identity - y) is a damped Newton step on a barrier, which cannot.
+template <Real Scalar>
+std::optional<ConeScaling<Scalar>> step_towards(const Cone& cone, Vector<Scalar> y) {
+  if (cone.blocks().empty()) {
+    raise_to(cone, Scalar(0.2), y);
+    return root_of(cone, y);
+  }
+  const Vector<Scalar> change = y - cone.identity<Scalar>();
+  const Vector<Scalar> rates = eigenvalues(cone, change);
+  const Scalar t = barrier_step(-rates.sum() - rates.squaredNorm(), rates, Scalar(1));
+  return inverse_root_of(cone, Vector<Scalar>(cone.identity<Scalar>() - t * change));
+}
+
+/// Each solve finds the least relative change y <- y (1 - delta) that removes the residual, and goes part of the way if
+/// that would leave the cone. The result is empty if no full step stayed inside.
 template <ConicFrame F, Real Scalar>
 std::optional<Vector<Scalar>> repair_multipliers(const F& frame, const Vector<Scalar>& guess, Work& work,
                                                  const Monitor& monitor) {
@@ -37,7 +51,8 @@ std::optional<Vector<Scalar>> repair_multipliers(const F& frame, const Vector<Sc
   if (!total) return std::nullopt;
   auto weighted = frame.weighted();
   weighted.scale(*total);
-  for (int solve = 0; solve < 8 && (solve < 3 || !monitor.out_of_time()); ++solve) {
+  const int most = cone.blocks().empty() ? 8 : 20;
+  for (int solve = 0; solve < most && (solve < 3 || !monitor.out_of_time()); ++solve) {
     ++work.factorizations;
     const auto factor = weighted.factor();
     if (!factor) break;
@@ -46,8 +61,8 @@ std::optional<Vector<Scalar>> repair_multipliers(const F& frame, const Vector<Sc
       y -= weighted.image(factor->solve(weighted.residual(y)));
     }
     if (root_of(cone, y)) return total->adjoint(cone, y);
-    raise_to(cone, Scalar(0.2), y);
-    const auto next = root_of(cone, y);
+    if (!y.allFinite()) break;
+    const auto next = step_towards(cone, std::move(y));
     if (!next) break;
     weighted.scale(*next);
     total->append(*next);
