@@ -5,6 +5,7 @@
 // Beside the program, this needs a few numbers a row.
 #pragma once
 
+#include <convexwalk/conic/conic_set.hpp>
 #include <convexwalk/core/random.hpp>
 #include <convexwalk/linalg/scaling.hpp>
 #include <convexwalk/programs/incumbent.hpp>
@@ -44,7 +45,7 @@ class RowGeneration {
     find_anchor();
   }
 
-  /// It ends, as each round but one adds a share of the rows that it has.
+  /// It ends, as each round but two adds a share of the rows that it has.
   Solution<Scalar> run(const Search& search) {
     const double aim = incumbent_.aim();
     double tolerance = std::max(aim, first_tolerance);
@@ -53,24 +54,15 @@ class RowGeneration {
       const std::vector<Index> rows = indices_where(program_.rows(), [&](Index i) { return taken_[i]; });
       const Solution<Scalar> found = search(part(rows), part_options(tolerance));
       incumbent_.work() += found.work;
-      if (found.status == Status::infeasible) {
-        incumbent_.accepts_user_dual_ray(widened(found.dual, rows));
-        return incumbent_.finish(Status::stalled, monitor_);
-      }
+      const bool grew =
+          take_violated(found, std::max(added_a_variable * program_.variables(), std::ssize(rows) / 4) + 1);
       const bool stopped = !is_definite(found.status) && found.status != Status::stalled;
-      const Index batch = std::max(added_a_variable * program_.variables(), std::ssize(rows) / 4) + 1;
-      const bool point_fails = found.x.size() > 0 && judge_point(found.x, batch);
-      const bool ray_fails = found.ray.size() > 0 && take_worst(distances(found.ray, false), batch);
-      const bool settled = !point_fails && !ray_fails && (tolerance == aim || found.status != Status::optimal);
-      if (settled && found.ray.size() > 0) incumbent_.accepts_user_ray(found.ray);
-      const bool needs_point = stopped || options_.bound_every_phase || (settled && !incumbent_.has_point());
-      if (needs_point && reserve_.size() > 0) incumbent_.offer_user_point(reserve_);
-      if (std::isfinite(found.bound) && (settled || stopped || options_.bound_every_phase || closes_gap(found))) {
-        incumbent_.offer_dual(widened(found.dual, rows), settled ? Repair::allowed : Repair::forbidden);
+      const bool settled = !grew && (tolerance == aim || found.status != Status::optimal);
+      if (offer_proof(found, rows, settled, stopped) || stopped || (settled && !take_all_rows())) {
+        return incumbent_.finish(found.status, monitor_, found.reason);
       }
-      if (settled || stopped || incumbent_.proven()) return incumbent_.finish(found.status, monitor_, found.reason);
       const auto change = static_cast<double>(relative_gap(found.objective, std::exchange(objective, found.objective)));
-      tolerance = point_fails || ray_fails ? std::clamp(change * share_of_change, aim, tolerance) : aim;
+      tolerance = grew ? std::clamp(change * share_of_change, aim, tolerance) : aim;
     }
   }
 
@@ -85,6 +77,15 @@ class RowGeneration {
     Random random(options_.seed);
     for (Index i = 0; i < program_.rows(); ++i) taken_[i] = !(program_.row_lower(i) < program_.row_upper(i));
     for (Index k = 0; k <= first_a_variable * program_.variables(); ++k) taken_[random.index(program_.rows())] = true;
+  }
+
+  /// A part may be worse posed than the whole, so after a stall the whole has its turn, if it fits.
+  bool take_all_rows() {
+    if (program_.rows() * program_.variables() > most_dense_entries || std::ranges::count(taken_, false) == 0)
+      return false;
+    taken_.assign(taken_.size(), true);
+    ++incumbent_.work().mishaps;
+    return true;
   }
 
   /// A feasible point that is known at once lets an early stop end with a point.
@@ -140,6 +141,26 @@ class RowGeneration {
     return values;
   }
 
+  /// Returns whether the part's point or ray needs more rows.
+  bool take_violated(const Solution<Scalar>& found, Index batch) {
+    const bool point_fails = found.x.size() > 0 && judge_point(found.x, batch);
+    const bool ray_fails = found.ray.size() > 0 && take_worst(distances(found.ray, false), batch);
+    return point_fails || ray_fails;
+  }
+
+  /// Returns whether the whole now has a verdict. A check is a pass over all rows, so it waits until it can matter.
+  bool offer_proof(const Solution<Scalar>& found, const std::vector<Index>& rows, bool settled, bool stopped) {
+    if (found.status == Status::infeasible) return incumbent_.accepts_user_dual_ray(widened(found.dual, rows));
+    const bool shown = stopped || options_.bound_every_phase;
+    if (reserve_.size() > 0 && (shown || (settled && !incumbent_.has_point()))) incumbent_.offer_user_point(reserve_);
+    if (found.ray.size() > 0) return settled && incumbent_.accepts_user_ray(found.ray) && incumbent_.has_point();
+    const bool closes_gap = relative_gap(incumbent_.best().objective, found.bound) <= incumbent_.aim();
+    if (std::isfinite(found.bound) && (settled || shown || closes_gap)) {
+      incumbent_.offer_dual(widened(found.dual, rows), settled ? Repair::allowed : Repair::forbidden);
+    }
+    return incumbent_.proven();
+  }
+
   /// Offers the point, or else keeps as much of the way to it from the anchor as is inside. Returns whether it needs
   /// more rows.
   bool judge_point(const Vector<Scalar>& x, Index batch) {
@@ -166,10 +187,6 @@ class RowGeneration {
     std::ranges::nth_element(open, end, {}, [&](Index i) { return std::pair(-beyond(i), i); });
     std::for_each(open.begin(), end, [&](Index i) { taken_[i] = true; });
     return true;
-  }
-
-  bool closes_gap(const Solution<Scalar>& found) const {
-    return relative_gap(incumbent_.best().objective, found.bound) <= incumbent_.aim();
   }
 
   Dual<Scalar> widened(const Dual<Scalar>& dual, const std::vector<Index>& rows) const {
