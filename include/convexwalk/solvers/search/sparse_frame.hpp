@@ -52,6 +52,7 @@ class SparseFrame : public FrameBase<Scalar> {
   /// The linear rows in the set's coordinates, each with a slack of 1 at the origin.
   SparseMatrix<Scalar> scaled_rows() const {
     std::vector<Eigen::Triplet<Scalar>> entries;
+    entries.reserve(dimension() + set_->normals.nonZeros());
     for (Index j = 0; j < dimension(); ++j)
       entries.emplace_back(fence_row, j, scaling_.rows(fence_row) * fence_normal_(j));
     for_each_entry(set_->normals, [&](Index j, Index i, Scalar value) {
