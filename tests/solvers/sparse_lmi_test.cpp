@@ -122,9 +122,9 @@ TEST_CASE("a poor guess of a block's multipliers is repaired") {
   const detail::Frame<double> frame(detail::conic_set(lmi), Vector<>::Ones(n), Vector<>::Zero(n), 10, 1);
   for (std::uint64_t seed = 1; seed <= 10; ++seed) {
     const Matrix<> bounces = Random(seed).normal_matrix(n, 2);
-    Vector<> guess = 0.03 * frame.identity();
+    Vector<> guess = 0.1 * frame.identity();
     guess(frame.cut_row) = 0;
-    detail::write_block(Matrix<>(bounces.lazyProduct(bounces.transpose()) + 0.03 * Matrix<>::Identity(n, n)),
+    detail::write_block(Matrix<>(bounces.lazyProduct(bounces.transpose()) + 0.1 * Matrix<>::Identity(n, n)),
                         frame.cone().blocks()[0], guess.data());
     Work work;
     const Vector<> y = detail::repair_multipliers(frame, guess, work, {}).value_or(guess);

@@ -1,5 +1,5 @@
 #include <convexwalk/bodies/generators.hpp>
-#include <convexwalk/deterministic/interior_point.hpp>
+#include <convexwalk/deterministic/simplex.hpp>
 #include <convexwalk/solvers/anneal.hpp>
 #include <convexwalk/solvers/cutting_plane.hpp>
 
@@ -56,9 +56,13 @@ TEST_CASE("a tall program may maximize, and have equalities, bounds and a consta
   program.constant = 3;
   program.row_lower(0) = program.row_upper(0);
   program.upper(1) = -0.4;
-  const Solution<> solution = anneal(program);
-  check(program, solution, Status::optimal);
-  CHECK(solution.objective == doctest::Approx(interior_point(program).objective).epsilon(2e-6));
+  // Beside the equality, a violation of 2e-8 in the next row would be worth 2e-5.
+  const double optimum = simplex(program).objective;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const Solution<> solution = anneal(program, {.seed = seed});
+    check(program, solution, Status::optimal);
+    CHECK(solution.objective == doctest::Approx(optimum).epsilon(1e-6));
+  }
 }
 
 TEST_CASE("one row among thousands decides the verdict") {

@@ -166,7 +166,8 @@ class RowGeneration {
   bool judge_point(const Vector<Scalar>& x, Index batch) {
     const Vector<Scalar> beyond = distances(x, true);
     const bool fails = take_worst(beyond, batch);
-    if (!fails || beyond.maxCoeff() <= std::sqrt(epsilon<Scalar>) * x.norm()) {
+    // A row outside the part has no multiplier to tell what its violation is worth, so only rounding errors may pass.
+    if (!fails || beyond.maxCoeff() <= 4 * epsilon<Scalar> * x.norm()) {
       incumbent_.offer_user_point(x, fails ? Repair::forbidden : Repair::allowed);
     } else if (anchor_.size() > 0) {
       Scalar share = 1;  // a distance is convex, so on the way it lies below its chord
