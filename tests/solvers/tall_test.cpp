@@ -83,6 +83,18 @@ TEST_CASE("one row among thousands decides the verdict") {
   }
 }
 
+TEST_CASE("a ray that runs along thousands of rows is verified") {
+  const HPolytope<> section = make_random_polytope(6, 4000);
+  const Vector<> weights{{1, 2, 0, 3, 1, 2}};
+  Matrix<> a(section.facets(), 7);
+  a.leftCols(6) = (64 * section.dense_matrix()).array().round();
+  a.col(6) = -a.leftCols(6).lazyProduct(weights);
+  const LinearProgram<> program = linear_program(HPolytope<>(a, 64 * section.rhs()), -Vector<>::Unit(7, 6));
+  const Solution<> solution = anneal(program);
+  check(program, solution, Status::unbounded);
+  CHECK((solution.ray.head(6) / solution.ray(6) - weights).norm() < 1e-12);
+}
+
 TEST_CASE("a tall run that stops early has a point inside every row and a true bound") {
   const HPolytope<> body = make_random_polytope(8, 5000);
   const Vector<> cost = Vector<>::Ones(8);

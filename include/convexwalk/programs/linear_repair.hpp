@@ -5,6 +5,7 @@
 // a bound, so units play no part. An entry that the change cancels was noise, and becomes exactly 0 (or its bound).
 #pragma once
 
+#include <convexwalk/linalg/dense/ridge.hpp>
 #include <convexwalk/linalg/sparse/normal_equations.hpp>
 #include <convexwalk/programs/linear_conditions.hpp>
 #include <convexwalk/programs/verification.hpp>
@@ -130,9 +131,17 @@ class LinearRepair {
     return problem;
   }
 
+  /// Then the normal equations of the rows would be dense, and far larger than a triangle of the columns.
+  static bool has_long_columns(const SparseMatrix<Scalar>& a) {
+    constexpr Index rows_a_column = 4;
+    constexpr Index long_column = 200;
+    return a.rows() > rows_a_column * a.cols() && a.nonZeros() > std::max(long_column, a.cols()) * a.cols();
+  }
+
   /// The normal equations square the spread of the weights. Double words take over once that is too much.
   Vector<Scalar> solve(const LeastSquares& problem) {
     const SparseMatrix<Scalar>& a = problem.matrix;
+    if (has_long_columns(a)) return ridge_solution(a, problem.residuals, problem.slacks);
     const Vector<Scalar> diagonal = problem.slacks.cwiseAbs2();
     const Vector<Scalar> ones = Vector<Scalar>::Ones(a.cols());
     NormalEquations<Scalar> equations(a);
