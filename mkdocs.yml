@@ -78,7 +78,6 @@ nav:
       - Wins and losses: benchmarks.md
       - Sampling: benchmarks/sampling.md
       - Riemannian HMC: benchmarks/crhmc.md
-      - Annealing by Riemannian HMC: benchmarks/crhmc-annealing.md
       - Volumes: benchmarks/volume.md
       - Annealing: benchmarks/annealing.md
       - Any convex function: benchmarks/minimize.md
