@@ -124,6 +124,7 @@ class SparseFrame : public FrameBase<Scalar> {
     const std::vector<Index> cancelled =
         indices_where(dimension(), [&](Index j) { return gram(j, j) < std::sqrt(epsilon<Scalar>) * terms(j); });
     const Index count = std::min(std::ssize(cancelled), most_dense_entries / cone_.length());
+    if (count == 0) return;
     Matrix<Scalar> images(cone_.length(), count);
     for (Index k = 0; k < count; ++k) {
       images.col(k) = scaled_image(scaling, Vector<Scalar>::Unit(dimension(), cancelled[k]));
