@@ -15,7 +15,7 @@ TEST_CASE("products on several threads equal the plain ones, and each other to t
   const auto results = [&](int threads) {
     const detail::ThreadedProducts<double> products(threads);
     Matrix<> turned = a;
-    products.multiply_by_transpose(turned, lower);
+    products.multiply_by(turned, detail::strided(lower).transposed(), true);
     return std::vector<Matrix<>>{products.gram(a).triangularView<Eigen::Lower>(), turned, products.times(a, x),
                                  products.transposed_times(a, y)};
   };

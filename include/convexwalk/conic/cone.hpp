@@ -55,6 +55,12 @@ class Cone {
     return pattern<Scalar>(1, 0);
   }
 
+  /// The factors that take the sqrt(2) off a member's entries again.
+  template <Real Scalar>
+  Vector<Scalar> unscaling() const {
+    return pattern<Scalar>(1, std::numbers::sqrt2_v<Scalar> / 2);
+  }
+
  private:
   Index rows_;
   Index length_;

@@ -97,4 +97,19 @@ Dual<Scalar> dual_blocks(const Lmi<Scalar>& lmi, const Vector<Scalar>& y) {
   return dual;
 }
 
+/// The blocks of identity - b z, as a cursor takes them.
+template <Real Scalar>
+std::vector<MatrixBlock<Scalar>> matrix_blocks(const Cone& cone, const Matrix<Scalar>& b) {
+  const Vector<Scalar> identity = cone.identity<Scalar>();
+  const Vector<Scalar> factors = cone.unscaling<Scalar>();
+  std::vector<MatrixBlock<Scalar>> blocks;
+  blocks.reserve(cone.blocks().size());
+  for (const auto [start, n] : cone.blocks()) {
+    const Index length = packed_size(n);
+    const Matrix<Scalar> entries = (-factors.segment(start, length)).asDiagonal() * b.middleRows(start, length);
+    blocks.push_back({n, identity.segment(start, length), DenseOrSparse<Scalar>(entries)});
+  }
+  return blocks;
+}
+
 }  // namespace convexwalk::detail

@@ -4,6 +4,7 @@
 
 #include <convexwalk/conic/conic_set.hpp>
 #include <convexwalk/conic/frame_base.hpp>
+#include <convexwalk/linalg/dense/threaded_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -17,7 +18,9 @@ struct DenseWeighted {
   const FrameBase<Scalar>* frame;
 
   void scale(const ConeScaling<Scalar>& scaling) { scaling.apply(frame->cone(), b, frame->threads()); }
-  std::optional<CholeskyPair<Scalar>> factor() const { return cholesky_pair(lower_gram(b)); }
+  std::optional<CholeskyPair<Scalar>> factor() const {
+    return cholesky_pair(ThreadedProducts<Scalar>(frame->threads()).gram(b));
+  }
   Vector<Scalar> image(const Vector<Scalar>& z) const { return times(b, z); }
   Vector<Scalar> residual(const Vector<Scalar>& y) const { return transposed_times(b, y) + frame->cost(); }
 };
@@ -56,11 +59,7 @@ class Frame : public FrameBase<Scalar> {
   bool move(const Vector<Scalar>& z, Scalar cut_offset = 1) {
     Vector<Scalar> moved = slack(z);
     moved(cut_row) += cut_offset - 1;
-    const auto scaling = inverse_root_of(cone_, moved);
-    if (!scaling) return false;
-    scaling->apply(cone_, b_, threads_);
-    scaling_.append(*scaling);
-    origin_ = this->point(z);
+    if (!this->move_origin(z, moved, b_)) return false;
     for (Index j = 0; j < carried_.cols(); ++j) carried_.col(j) -= z;
     return true;
   }
@@ -94,15 +93,8 @@ class Frame : public FrameBase<Scalar> {
 
   /// Changes the coordinates from z to w, where z = factor w and w = inverse z.
   void stretch(Strided<const Scalar> factor, Strided<const Scalar> inverse, bool upper = false) {
-    // The slices do not depend on the threads.
-    constexpr Index slice = 256;
-    for (Matrix<Scalar>* values : {&b_, &basis_}) {
-      parallel_for((values->rows() + slice - 1) / slice, values->size() > 100'000 ? threads_ : 1, [&](Index k) {
-        const auto part =
-            strided(*values).block(k * slice, 0, std::min(slice, values->rows() - k * slice), factor.rows);
-        multiply(part, factor, part, {.upper_right = upper});
-      });
-    }
+    for (Matrix<Scalar>* values : {&b_, &basis_})
+      ThreadedProducts<Scalar>(threads_).multiply_by(*values, factor, upper);
     const Strided<Scalar> cost{cost_.data(), 1, cost_.size(), 1, 1};
     multiply(cost, factor, cost, {.upper_right = upper});
     if (carried_.size() > 0) carried_ = product<Scalar>(inverse, strided(carried_));
@@ -147,7 +139,7 @@ class Frame : public FrameBase<Scalar> {
 
   /// Declines where the normal equations would lose more than two thirds of the digits.
   bool round_by_cholesky() {
-    Matrix<Scalar> gram = lower_gram(b_);
+    Matrix<Scalar> gram = ThreadedProducts<Scalar>(threads_).gram(b_);
     const Vector<Scalar> squares = gram.diagonal();
     const auto factor = cholesky_pair(std::move(gram));
     if (!factor) return false;

@@ -1,37 +1,29 @@
-// What the frames of a conic set share: an origin inside it, a basis, and the scaling that takes the slack there to the
-// cone's identity. With x = origin + basis z, the scaled slack is identity - b z.
+// What the frames of a search share: a cost, and a fence about the set.
 //
 // Two rows come before the set's own. The first, the fence, bounds a weighted trace of the slack, which makes every set
 // without lines bounded. No proof may lean on it: `set_multipliers` folds it into the rows that it is made of. The
 // second is the cut of the cutting plane, and is zero until then.
 #pragma once
 
-#include <convexwalk/conic/cone.hpp>
-#include <convexwalk/core/errors.hpp>
+#include <convexwalk/conic/frame_axes.hpp>
 
 #include <algorithm>
 #include <cmath>
 
 namespace convexwalk::detail {
 
-template <Real ScalarType>
-class FrameBase {
+template <Real Scalar>
+class FrameBase : public FrameAxes<Scalar> {
+  using Axes = FrameAxes<Scalar>;
+
  public:
-  using Scalar = ScalarType;
+  using Axes::dimension;
 
   static constexpr Index fence_row = 0;
   static constexpr Index cut_row = 1;
   static constexpr Index added_rows = 2;
 
-  const Cone& cone() const { return cone_; }
-  const Vector<Scalar>& identity() const { return identity_; }
   const Vector<Scalar>& cost() const { return cost_; }
-  const Vector<Scalar>& origin() const { return origin_; }
-  const Matrix<Scalar>& basis() const { return basis_; }
-  Index dimension() const { return basis_.cols(); }
-  int threads() const { return threads_; }
-
-  Vector<Scalar> point(const Vector<Scalar>& z) const { return origin_ + times(basis_, z); }
 
   /// Under a uniform law the fence keeps about 1 / (d + 1) of its slack. If it is `excess` times less, the cost
   /// presses on it.
@@ -52,21 +44,17 @@ class FrameBase {
   }
 
  protected:
+  using Axes::cone_, Axes::scaling_;
+
   /// `slack` is the set's at `start`, and `norms` are the lengths of its rows. The slack's trace may grow `room` times,
   /// or without bound if that is infinite.
   FrameBase(const Cone& cone, const Vector<Scalar>& slack, const Vector<Scalar>& norms, const Vector<Scalar>& cost,
             const Vector<Scalar>& start, Scalar room, int threads)
-      : cone_(cone.with_rows(cone.rows() + added_rows)),
-        identity_(cone_.identity<Scalar>()),
+      : Axes(cone.with_rows(cone.rows() + added_rows), start, threads),
         cost_(cost),
-        origin_(start),
-        basis_(Matrix<Scalar>::Identity(start.size(), start.size())),
-        threads_(threads),
         weights_(trace_weights(cone, slack, norms)),
         fence_(room * static_cast<Scalar>(cone_.degree())) {
-    auto scaling = inverse_root_of(cone_, with_added_rows(slack));
-    if (!scaling) throw NumericalError("the start point is too close to the boundary for this precision");
-    scaling_ = std::move(*scaling);
+    this->scale_to_identity(with_added_rows(slack));
   }
 
   /// The set's slack with that of the fence, and 1 for the cut.
@@ -77,14 +65,8 @@ class FrameBase {
     return whole;
   }
 
-  Cone cone_;
-  Vector<Scalar> identity_;
   Vector<Scalar> cost_;
-  Vector<Scalar> origin_;
-  Matrix<Scalar> basis_;
-  int threads_;
-  ConeScaling<Scalar> scaling_;  // from the set's slack to the frame's
-  Vector<Scalar> weights_;       // the fence is weights_ . (the set's slack) <= fence_
+  Vector<Scalar> weights_;  // the fence is weights_ . (the set's slack) <= fence_
   Scalar fence_;
 
  private:

@@ -11,11 +11,6 @@
 #include <optional>
 
 namespace convexwalk {
-namespace detail {
-
-inline int sign_of(Sense sense) { return sense == Sense::minimize ? 1 : -1; }
-
-}  // namespace detail
 
 /// What all forms of preparation have in common.
 template <Real Scalar = double>

@@ -15,6 +15,12 @@ namespace convexwalk {
 /// Which way the objective is to go.
 enum class Sense : std::uint8_t { minimize, maximize };
 
+namespace detail {
+
+inline int sign_of(Sense sense) { return sense == Sense::minimize ? 1 : -1; }
+
+}  // namespace detail
+
 /// Any bound may be infinite. An equality has equal bounds.
 template <Real ScalarType = double>
 struct LinearProgram {
@@ -38,7 +44,7 @@ struct LinearProgram {
   Index variables() const { return matrix.cols(); }
 
   /// The factor that turns the objective into one to minimize.
-  Scalar sign() const { return sense == Sense::minimize ? 1 : -1; }
+  Scalar sign() const { return static_cast<Scalar>(detail::sign_of(sense)); }
 
   /// cost . x + constant, for an x with one entry a variable.
   Scalar objective(const Vector<Scalar>& x) const { return detail::compensated_dot(cost, x, constant); }

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <convexwalk/sampling/chains/chain_share.hpp>
+#include <convexwalk/sampling/chains/draw_costs.hpp>
 #include <convexwalk/sampling/samples.hpp>
 #include <convexwalk/sampling/statistics/draw_store.hpp>
 #include <convexwalk/sampling/statistics/examiner.hpp>
@@ -69,8 +70,6 @@ class Sampler {
   void save_with(DrawSink<Scalar> checkpoint) { checkpoint_ = std::move(checkpoint); }
 
  private:
-  /// Nanoseconds to hold and diagnose one variable of a draw, on the scale of ChainSource::step_cost.
-  static constexpr double value_cost = 13;
   /// A run by effective size holds at most this many draws for each effective one. Halving then loses a few percent.
   static constexpr double draws_per_effective = 6;
   static constexpr Index shortest_chain = 16;
@@ -190,8 +189,9 @@ class Sampler {
         room = std::max(room, std::min(fits, std::max(mixing_chain, per_chain(mixing_draws))));
       }
       // Aim a little past the forecast, since each check costs time.
-      const double factor = std::clamp((1.03 + surplus(size)) / share, 1.06, 2.0);
-      is_forecast = surplus(size) > 0 && factor < 2 && store_.length() >= least / 4;
+      const double surplus = costs().surplus(size);
+      const double factor = std::clamp((1.03 + surplus) / share, 1.06, 2.0);
+      is_forecast = surplus > 0 && factor < 2 && store_.length() >= least / 4;
       if (length * 1.06 > static_cast<double>(room) || (thinning_ < most_thinning && thinning_pays(share, size))) {
         if (thinning_ >= most_thinning || suspects_.empty()) return Status::stalled;
         store_.drop_alternate(samples_);
@@ -204,23 +204,14 @@ class Sampler {
     }
   }
 
-  /// Whether twice the steps between draws would reach the rest of the goal for clearly less, because steps are cheaper
-  /// than diagnostics. For an autoregression that turns the autocorrelation time t into (t + 1 / t) / 2.
+  /// Whether to double the thinning, once `share` of the effective size `size` is reached.
   bool thinning_pays(double share, double size) const {
-    constexpr double enough_draws = 2000;  // to tell that time within a sixth
+    constexpr double enough_draws = 2000;  // to tell the autocorrelation time within a sixth
     if (options_.thinning > 0 || held() < enough_draws || share > 0.25 || !(share > 0)) return false;
-    const double time = held() / (share * size);
-    const double walking = static_cast<double>(thinning_) * source_.step_cost;
-    return (time + 1 / time) / 2 * (2 * walking + draw_cost()) < 0.9 * time * (walking + draw_cost());
+    return costs().doubling_pays(thinning_, held() / (share * size));
   }
 
-  double draw_cost() const { return value_cost * static_cast<double>(source_.variables); }
-
-  /// Where a full check costs more than the walk, a run aims past its goal by this share as well. That is about two
-  /// standard errors of a size, so the check seldom fails and has to be repeated.
-  double surplus(double size) const {
-    return source_.step_cost < draw_cost() ? std::min(0.25, 7 / std::sqrt(size)) : 0;
-  }
+  detail::DrawCosts costs() const { return {source_.step_cost, source_.variables}; }
 
   void save() {
     if (!checkpoint_ || clock_.seconds() < next_save_) return;

@@ -134,15 +134,26 @@ Matrix<Scalar> product(ConstStrided<Scalar> a, ConstStrided<Scalar> b, ProductFo
   return result;
 }
 
-/// The lower triangle of a'a, summed over slices of rows that fit the cache.
+/// Adds to `gram` the lower triangle of a'a, summed over slices of rows that fit the cache. Of every `parts` panels of
+/// the result it takes the one numbered `part`.
+template <Real Scalar>
+void add_lower_gram(const Matrix<Scalar>& a, Matrix<Scalar>& gram, Index part = 0, Index parts = 1) {
+  constexpr Index slice = 160;
+  constexpr Index panel = ProductPanel<Scalar>::height;
+  for (Index top = 0; top < a.rows(); top += slice) {
+    const Strided<const Scalar> rows = strided(a).block(top, 0, std::min(slice, a.rows() - top), a.cols());
+    for (Index i = part * panel; i < a.cols(); i += parts * panel) {
+      const Index height = std::min(panel, a.cols() - i);
+      multiply(rows.block(0, i, rows.rows, height).transposed(), rows.block(0, 0, rows.rows, i + height),
+               strided(gram).block(i, 0, height, i + height), {.add = 1});
+    }
+  }
+}
+
 template <Real Scalar>
 Matrix<Scalar> lower_gram(const Matrix<Scalar>& a) {
-  constexpr Index slice = 160;
   Matrix<Scalar> gram = Matrix<Scalar>::Zero(a.cols(), a.cols());
-  for (Index i = 0; i < a.rows(); i += slice) {
-    const Strided<const Scalar> part = strided(a).block(i, 0, std::min(slice, a.rows() - i), a.cols());
-    multiply(part.transposed(), part, strided(gram), {.add = 1, .lower_result = true});
-  }
+  add_lower_gram(a, gram);
   return gram;
 }
 

@@ -6,8 +6,8 @@
 // rounded already, so no step squares the condition number of the raw data.
 #pragma once
 
+#include <convexwalk/linalg/dense/threaded_products.hpp>
 #include <convexwalk/prepare/rounding/rounding.hpp>
-#include <convexwalk/prepare/rounding/threaded_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -74,7 +74,8 @@ class LewisRounding {
   /// Changes coordinates so that the Hessian is the identity.
   void whiten() {
     const Matrix<Scalar> weighted = weights_.cwiseSqrt().asDiagonal() * rows_.topRows(facets_ + curved_);
-    products_.multiply_by_transpose(rows_, raised_cholesky(products_.gram(weighted)).inverse);
+    const Matrix<Scalar> inverse = raised_cholesky(products_.gram(weighted)).inverse;
+    products_.multiply_by(rows_, strided(inverse).transposed(), true);
   }
 
   /// On an unbounded set the steps grow along a ray while their other parts die away. Each facet must be parallel to

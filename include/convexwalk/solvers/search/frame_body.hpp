@@ -39,12 +39,7 @@ struct FrameBody {
       for (Index i = 0; i < a.rows(); ++i) a(i, j) = b(order[i], j);
     }
     rows.emplace(a, Vector<Scalar>::Ones(a.rows()));
-    const Vector<Scalar> factors = unscaling(frame.cone());
-    for (const auto [start, n] : frame.cone().blocks()) {
-      const Index length = packed_size(n);
-      const Matrix<Scalar> entries = (-factors.segment(start, length)).asDiagonal() * b.middleRows(start, length);
-      blocks.push_back({n, frame.identity().segment(start, length), DenseOrSparse<Scalar>(entries)});
-    }
+    if (!frame.cone().blocks().empty()) blocks = matrix_blocks(frame.cone(), b);
   }
 
   /// The set's own data, seen from the frame's origin.
@@ -69,7 +64,7 @@ struct FrameBody {
     Matrix<Scalar> result = Matrix<Scalar>::Zero(cone.length(), 1);
     for (Index i = 0; i < std::ssize(order); ++i) result(order[i]) = impulses(i);
     result.col(0).tail(cone.length() - cone.rows()) = impulses.tail(cone.length() - cone.rows());
-    result.col(0).array() *= unscaling(cone).array();
+    result.col(0).array() *= cone.unscaling<Scalar>().array();
     if (basis) to_frame_.apply(cone, result);
     return result;
   }
@@ -81,10 +76,6 @@ struct FrameBody {
   /// A vertex has d facets, so these hold those of all the vertices that a phase comes close to.
   static constexpr Index facets_a_dimension = 8;
   static constexpr Index least_facets = 100;
-
-  static Vector<Scalar> unscaling(const Cone& cone) {
-    return cone.pattern<Scalar>(1, std::numbers::sqrt2_v<Scalar> / 2);
-  }
 
   const FrameBase<Scalar>* frame_;
   ConeScaling<Scalar> to_frame_;

@@ -75,7 +75,7 @@ class SparseFrame : public FrameBase<Scalar> {
   bool move(const Vector<Scalar>& z) {
     const Vector<Scalar> x = this->point(z);
     auto scaling = inverse_root_of(cone_, this->with_added_rows(set_->slack(x)));
-    if (!scaling || !set_->strictly_contains(x)) return false;
+    if (!scaling || !set_->admits_cursor(x)) return false;
     scaling_ = std::move(*scaling);
     origin_ = x;
     return true;

@@ -91,11 +91,15 @@ class SparseConicSet {
   }
 
   /// A frame and a cursor factor in different orders, and both must succeed.
-  bool strictly_contains(const Vector<Scalar>& x) const {
-    const auto is_definite = [](const MatrixBlock<Scalar>& block) {
-      return PatternCholesky<Scalar>(*block.pattern).factor(block.constant.data(), 0, block.constant.data());
-    };
-    return inverse_root_of(cone, slack(x)) && std::ranges::all_of(blocks_at(x), is_definite);
+  bool strictly_contains(const Vector<Scalar>& x) const { return inverse_root_of(cone, slack(x)) && admits_cursor(x); }
+
+  /// Whether the blocks have a factor at x in the order of their patterns.
+  bool admits_cursor(const Vector<Scalar>& x) const {
+    return std::ranges::all_of(blocks_, [&](const MatrixBlock<Scalar>& block) {
+      Vector<Scalar> entries = block.constant;
+      block.coefficients.add_product(1, x, entries);
+      return PatternCholesky<Scalar>(*block.pattern).factor(entries.data(), 0, entries.data());
+    });
   }
 
   /// Adds to the lower triangle of `gram` the products of the columns, once the rows are multiplied by `factors` and

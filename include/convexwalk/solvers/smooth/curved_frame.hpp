@@ -8,6 +8,8 @@
 #pragma once
 
 #include <convexwalk/conic/conic_set.hpp>
+#include <convexwalk/conic/frame_axes.hpp>
+#include <convexwalk/linalg/dense/threaded_products.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -15,21 +17,17 @@
 namespace convexwalk::detail {
 
 template <Real Scalar>
-class CurvedFrame {
+class CurvedFrame : public FrameAxes<Scalar> {
+  using Axes = FrameAxes<Scalar>;
+  using Axes::basis_, Axes::cone_, Axes::identity_, Axes::origin_, Axes::scaling_, Axes::threads_;
+
  public:
+  using Axes::dimension;
+
   /// `start` must be strictly inside. `scale` is a length that is not large for the problem.
   CurvedFrame(const ConicSet<Scalar>& set, const Vector<Scalar>& start, Scalar scale, int threads)
-      : cone_(set.cone),
-        identity_(cone_.identity<Scalar>()),
-        b_(set.matrix),
-        start_(start),
-        origin_(start),
-        basis_(Matrix<Scalar>::Identity(start.size(), start.size())),
-        radii_(start.size()),
-        threads_(threads) {
-    auto scaling = inverse_root_of(cone_, set.slack(start));
-    if (!scaling) throw NumericalError("the start point is too close to the boundary for this precision");
-    scaling_ = std::move(*scaling);
+      : Axes(set.cone, start, threads), b_(set.matrix), start_(start), radii_(start.size()) {
+    this->scale_to_identity(set.slack(start));
     scaling_.apply(cone_, b_, threads_);
     for (Index j = 0; j < dimension(); ++j) {
       const Scalar nearness = b_.col(j).norm();
@@ -39,15 +37,7 @@ class CurvedFrame {
     }
   }
 
-  const Cone& cone() const { return cone_; }
-  const Vector<Scalar>& identity() const { return identity_; }
   const Matrix<Scalar>& b() const { return b_; }
-  const Matrix<Scalar>& basis() const { return basis_; }
-  const Vector<Scalar>& origin() const { return origin_; }
-  Index dimension() const { return origin_.size(); }
-  int threads() const { return threads_; }
-
-  Vector<Scalar> point(const Vector<Scalar>& u) const { return origin_ + times(basis_, u); }
   Vector<Scalar> slack(const Vector<Scalar>& u) const { return identity_ - times(b_, u); }
 
   /// The Gaussian's potential at z. Its gradient is added to `gradient`.
@@ -60,11 +50,7 @@ class CurvedFrame {
   /// Makes u the origin, and widens the Gaussian where it is being pulled. False, with nothing changed, if u is
   /// outside.
   bool move(const Vector<Scalar>& u) {
-    const auto scaling = inverse_root_of(cone_, slack(u));
-    if (!scaling) return false;
-    scaling->apply(cone_, b_, threads_);
-    scaling_.append(*scaling);
-    origin_ = point(u);
+    if (!this->move_origin(u, slack(u), b_)) return false;
     for (Index j = 0; j < dimension(); ++j) {
       const Scalar distance = std::abs(origin_(j) - start_(j));
       if (distance > pulled * radii_(j)) radii_(j) = distance;
@@ -75,8 +61,9 @@ class CurvedFrame {
   /// Makes the metric the identity. `curvature` is symmetric, and is taken to the new coordinates too. Where an
   /// estimate of it is not semidefinite, its negative part is dropped. False if this precision cannot do it.
   bool round(Matrix<Scalar>& curvature) {
+    const ThreadedProducts<Scalar> products(threads_);
     const Matrix<Scalar> rest =
-        lower_gram(b_) + lower_gram(Matrix<Scalar>(radii_.cwiseInverse().asDiagonal() * basis_));
+        products.gram(b_) + products.gram(Matrix<Scalar>(radii_.cwiseInverse().asDiagonal() * basis_));
     if (!curvature.allFinite()) return false;
     if (!cholesky_pair(Matrix<Scalar>(rest + 2 * curvature))) {
       const Cone square(0, {dimension()});
@@ -88,9 +75,7 @@ class CurvedFrame {
     const auto factor = cholesky_pair(Matrix<Scalar>(rest + curvature));
     if (!factor) return false;
     const Strided<const Scalar> whitening = strided(factor->inverse).transposed();
-    for (Matrix<Scalar>* values : {&b_, &basis_, &curvature}) {
-      multiply(strided(*values), whitening, strided(*values), {.upper_right = true});
-    }
+    for (Matrix<Scalar>* values : {&b_, &basis_, &curvature}) products.multiply_by(*values, whitening, true);
     curvature = product<Scalar>(strided(curvature).transposed(), whitening, {.upper_right = true});
     return true;
   }
@@ -102,15 +87,9 @@ class CurvedFrame {
   static constexpr Scalar first_radius = 30;  // times the distance to the walls along an axis
   static constexpr Scalar pulled = 4;         // deviations; chance alone does not take the mean so far
 
-  Cone cone_;
-  Vector<Scalar> identity_;
   Matrix<Scalar> b_;
   Vector<Scalar> start_;
-  Vector<Scalar> origin_;
-  Matrix<Scalar> basis_;
   Vector<Scalar> radii_;
-  int threads_;
-  ConeScaling<Scalar> scaling_;  // from the set's slack to the frame's
 };
 
 }  // namespace convexwalk::detail

@@ -128,18 +128,11 @@ Flights<Scalar> fly_in(const CurvedFrame<Scalar>& frame, const FlightPlan<Scalar
     if (rows.facets() > 0 && rows.facets() <= 4 * rows.dimension()) cursor.prefetch(rows.facets());
     return Flyer(cursor, plan, care).run(random);
   }
-  const Vector<Scalar> unscaling = cone.pattern<Scalar>(1, std::numbers::sqrt2_v<Scalar> / 2);
-  const Matrix<Scalar> entries = (-unscaling).asDiagonal() * frame.b();
-  std::vector<MatrixBlock<Scalar>> blocks;
-  blocks.reserve(cone.blocks().size());
-  for (const auto [start, n] : cone.blocks()) {
-    blocks.push_back({n, frame.identity().segment(start, packed_size(n)),
-                      DenseOrSparse<Scalar>(Matrix<Scalar>(entries.middleRows(start, packed_size(n))))});
-  }
+  const std::vector<MatrixBlock<Scalar>> blocks = matrix_blocks(cone, frame.b());
   SpectrahedronCursor<Scalar> cursor(rows, blocks, origin);
   cursor.roughen_walls(Scalar(0.05));
   Flights<Scalar> flights = Flyer(cursor, plan, care).run(random);
-  flights.pressure.array() *= unscaling.array();
+  flights.pressure.array() *= cone.unscaling<Scalar>().array();
   return flights;
 }
 

@@ -17,29 +17,18 @@ class ThreadedProducts {
 
   /// The lower triangle of a'a.
   Matrix<Scalar> gram(const Matrix<Scalar>& a) const {
-    constexpr Index slice = 160;  // rows that fit the cache
-    const Index d = a.cols();
-    const int parts = parts_for(a.size() * d / 2);
-    Matrix<Scalar> result = Matrix<Scalar>::Zero(d, d);
-    parallel_for(parts, parts, [&](Index part) {
-      for (Index top = 0; top < a.rows(); top += slice) {
-        const Index depth = std::min(slice, a.rows() - top);
-        // The panels of a triangle grow, so the threads take them in turn.
-        for (Index i = part * panel; i < d; i += parts * panel) {
-          const Index rows = std::min(panel, d - i);
-          multiply(strided(a).block(top, i, depth, rows).transposed(), strided(a).block(top, 0, depth, i + rows),
-                   strided(result).block(i, 0, rows, i + rows), {.add = 1});
-        }
-      }
-    });
+    const int parts = parts_for(a.size() * a.cols() / 2);
+    Matrix<Scalar> result = Matrix<Scalar>::Zero(a.cols(), a.cols());
+    // The panels of a triangle grow, so the threads take them in turn.
+    parallel_for(parts, parts, [&](Index part) { add_lower_gram(a, result, part, parts); });
     return result;
   }
 
-  /// a <- a lower'
-  void multiply_by_transpose(Matrix<Scalar>& a, const Matrix<Scalar>& lower) const {
+  /// a <- a factor, for a square factor that may be `upper` triangular.
+  void multiply_by(Matrix<Scalar>& a, Strided<const Scalar> factor, bool upper) const {
     in_parts(a.rows(), a.size() * a.cols() / 2, [&](Index first, Index count) {
       const Strided<Scalar> rows = strided(a).block(first, 0, count, a.cols());
-      multiply(rows, strided(lower).transposed(), rows, {.upper_right = true});
+      multiply(rows, factor, rows, {.upper_right = upper});
     });
   }
 
