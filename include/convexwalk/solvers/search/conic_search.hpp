@@ -230,8 +230,10 @@ class ConicSearch {
   std::optional<Status> widen() {
     if (incumbent_.accepts_as_ray(frame_.origin() - start_)) return Status::unbounded;
     if (room_ > widest_fence) return Status::stalled;
+    // The level of a draw varies by about d T, so a smaller gain is chance. If the last widening gained no more than
+    // that, the walk had only strayed to the fence along a direction in which the cost is level.
     const Scalar level = cost_.dot(frame_.origin());
-    if (level > std::exchange(fenced_level_, level)) {  // the last widening gained nothing: the walk had only strayed
+    if (level > std::exchange(fenced_level_, level - 2 * dimension() * temperature_)) {
       room_ = fence_growth;
       return try_again();
     }
@@ -254,7 +256,7 @@ class ConicSearch {
   Random random_;
   Scalar temperature_ = 0;  // of the cutting plane: the mean distance in cost below the cut
   Scalar coldest_ = 0;
-  Scalar fenced_level_ = infinity<Scalar>;  // the cost when the fence was last widened
+  Scalar fenced_level_ = infinity<Scalar>;  // what the cost must fall below before the fence widens again
   Scalar caution_ = 1;
   Index idle_phases_ = 0;
   int anchorings_ = 0;
