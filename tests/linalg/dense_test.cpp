@@ -1,5 +1,7 @@
 #include <convexwalk/core/random.hpp>
+#include <convexwalk/linalg/dense/cholesky.hpp>
 #include <convexwalk/linalg/dense/inverse_cholesky.hpp>
+#include <convexwalk/linalg/dense/rough_matrix.hpp>
 #include <convexwalk/linalg/dense/symmetric_eigen.hpp>
 
 #include <doctest/doctest.h>
@@ -41,6 +43,42 @@ TEST_CASE("the Cholesky pair multiplies back, and an indefinite matrix has none"
     CHECK(distance(plain_product(pair->lower, pair->inverse), Matrix<>::Identity(n, n)) < 1e-12);
     matrix(n - 1, n - 1) = 0;
     CHECK_FALSE(cholesky_pair(matrix));
+  }
+}
+
+TEST_CASE("the solves with a packed factor invert the triangle that it was made from") {
+  Random random(4);
+  for (const Index n : {1, 3, 8, 9, 23, 40}) {
+    Matrix<> lower = random.normal_matrix(n, n).triangularView<Eigen::StrictlyLower>();
+    lower.diagonal().setLinSpaced(2, 5);
+    Vector<> packed(packed_size(n));
+    pack_lower(plain_product(lower, lower.transpose()), packed.data(), 1.0);
+    DenseCholesky<double> factor(n);
+    REQUIRE(factor.factor(packed.data(), 0, packed.data()));
+    const Matrix<> x = random.normal_matrix(n, 1);
+    Vector<> image = Vector<>::Zero(padded<double>(n));
+    image.head(n) = plain_product(lower, x);
+    factor.solve(image.data());
+    CHECK(distance(image.head(n), x) < 1e-11);
+    image.head(n) = plain_product(lower.transpose(), x);
+    factor.solve_transposed(image.data());
+    CHECK(distance(image.head(n), x) < 1e-11);
+    CHECK(image.tail(image.size() - n).isZero(0));
+  }
+}
+
+TEST_CASE("one pass over a single-precision matrix gives A'y and A A'y") {
+  Random random(5);
+  for (const Index columns : {1, 8, 19}) {
+    const Matrix<> a = random.normal_matrix(21, columns);
+    const Vector<> y = random.normal_vector(21);
+    RoughMatrix<double> rough(a);
+    Vector<> pulled;
+    rough.multiply_transposed(y, pulled);
+    Vector<> sum = y;
+    rough.add_image(2, sum);
+    CHECK(distance(pulled, plain_product(a.transpose(), y)) < 1e-5);
+    CHECK(distance(sum, y + 2 * plain_product(a, plain_product(a.transpose(), y))) < 1e-4);
   }
 }
 

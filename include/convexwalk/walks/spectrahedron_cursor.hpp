@@ -179,10 +179,12 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     return lifted_;
   }
 
-  void aim_along(const Vector<Scalar>& way) {
+  /// Sets the rates, except that of the block `known`.
+  void aim_along(const Vector<Scalar>& way, Index known = -1) {
     ++work_.oracle_calls;
     rows_->stored_matrix().add_product(1, way, rate_.setZero());
-    for (std::size_t k = 0; k < pencils_.size(); ++k) {
+    for (Index k = 0; k < std::ssize(pencils_); ++k) {
+      if (k == known) continue;
       if (rough_[k]) {
         rough_[k]->multiply(way, pencils_[k].rate);
       } else {
@@ -191,9 +193,9 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     }
   }
 
-  void aim() {
+  void aim(Index known = -1) {
     if (aimed_ && v_ == aimed_at_) return;
-    aim_along(lift(v_));
+    aim_along(lift(v_), known);
     aimed_at_ = v_;
     aimed_ = true;
   }
@@ -268,8 +270,16 @@ class SpectrahedronCursor : public CursorState<Scalar> {
     if (wall.block < 0) {
       impulses_(wall.row) += this->reflect(normal_);
     } else if (normal_.dot(v_) > 0) {
-      const Index length = packed_size((*blocks_)[wall.block].size);
-      pencils_[wall.block].add_null_weights(this->reflect(normal_), impulses_.segment(starts_[wall.block], length));
+      reflect_at_block(wall.block);
+    }
+  }
+
+  void reflect_at_block(Index k) {
+    const Scalar impulse = this->reflect(normal_);
+    pencils_[k].add_null_weights(impulse, impulses_.segment(starts_[k], packed_size((*blocks_)[k].size)));
+    if (std::optional<RoughMatrix<Scalar>>& rough = rough_[k]; rough && !basis_) {
+      rough->add_image(impulse, pencils_[k].rate);
+      aim(k);
     }
   }
 

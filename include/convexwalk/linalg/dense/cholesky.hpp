@@ -1,5 +1,8 @@
 // The Cholesky factor of a packed matrix S + t V, for the inner loop of a walk: it allocates nothing at any size, and
 // gives up at the first pivot that is not positive. Left-looking, in tiles of four columns by two registers.
+//
+// A substitution waits for each entry in turn. So the squares on the diagonal, one register wide, are kept inverted,
+// and a solve is made of products alone.
 #pragma once
 
 #include <convexwalk/linalg/dense/packed.hpp>
@@ -16,7 +19,9 @@ class DenseCholesky {
   explicit DenseCholesky(Index size = 0)
       : size_(size),
         lower_(Matrix<Scalar>::Zero(padded<Scalar>(size + panel - 1), size + panel - 1)),
-        inverse_diagonal_(size) {}
+        inverse_diagonal_(size),
+        inverse_columns_(width, size),
+        inverse_rows_(width, size) {}
 
   /// False if S + t V is not positive definite.
   bool factor(const Scalar* s, Scalar t, const Scalar* v) {
@@ -31,18 +36,15 @@ class DenseCholesky {
         if (!finish_column(c, j, top)) return false;
       }
     }
+    for (Index top = 0; top < size_; top += width) invert_square(top);
     return true;
   }
 
   /// x <- L^-1 x, for x padded with zeros to whole registers.
   void solve(Scalar* x) const {
     for (Index top = 0; top < size_; top += width) {
-      const Index end = std::min(top + width, size_);
-      Lanes<Scalar> part = load(x + top) - combine_columns(top, x);
-      for (Index c = top; c < end; ++c)
-        part -= load(&lower_(top, c)) * (lane(part, int(c - top)) * inverse_diagonal_(c));
-      store(x + top, part);
-      for (Index c = top; c < end; ++c) x[c] *= inverse_diagonal_(c);
+      store(x + top, load(x + top) - combine_columns(top, x));
+      apply_square(inverse_columns_, top, x);
     }
   }
 
@@ -55,11 +57,7 @@ class DenseCholesky {
         for (Index i = end; i < size_; i += width) sum += load(&lower_(i, c)) * load(x + i);
         x[c] -= lane_sum<Scalar>(sum);
       }
-      for (Index c = end - 1; c >= top; --c) {
-        Scalar value = x[c];
-        for (Index i = end - 1; i > c; --i) value -= lower_(i, c) * x[i];
-        x[c] = value * inverse_diagonal_(c);
-      }
+      apply_square(inverse_rows_, top, x);
     }
   }
 
@@ -125,6 +123,32 @@ class DenseCholesky {
     return true;
   }
 
+  static Lanes<Scalar> unit(Index k) { return row_numbers(0) == Scalar(k) ? Lanes<Scalar>{} + 1 : Lanes<Scalar>{}; }
+
+  /// The rows of the inverse X follow from L X = I, and its columns from X L = I.
+  void invert_square(Index top) {
+    const Index end = std::min(top + width, size_);
+    for (Index i = top, j = end - 1; i < end; ++i, --j) {
+      Lanes<Scalar> row = unit(i - top);
+      Lanes<Scalar> column = unit(j - top);
+      CONVEXWALK_SHORT_LOOP
+      for (Index k = top, l = end - 1; k < i; ++k, --l) {
+        row -= lower_(i, k) * load(&inverse_rows_(0, k));
+        column -= lower_(l, j) * load(&inverse_columns_(0, l));
+      }
+      store(&inverse_rows_(0, i), row * inverse_diagonal_(i));
+      store(&inverse_columns_(0, j), column * inverse_diagonal_(j));
+    }
+  }
+
+  /// Multiplies the register of x at row `top` by its square in `squares`.
+  void apply_square(const Matrix<Scalar>& squares, Index top, Scalar* x) const {
+    Lanes<Scalar> sum{};
+    CONVEXWALK_SHORT_LOOP
+    for (Index c = top, end = std::min(top + width, size_); c < end; ++c) sum += load(&squares(0, c)) * x[c];
+    store(x + top, sum);
+  }
+
   /// The register at row `top` of the first `top` columns times x.
   Lanes<Scalar> combine_columns(Index top, const Scalar* x) const {
     Lanes<Scalar> even{};
@@ -140,6 +164,8 @@ class DenseCholesky {
   Index size_;
   Matrix<Scalar> lower_;
   Vector<Scalar> inverse_diagonal_;
+  Matrix<Scalar> inverse_columns_;  // of the squares, side by side
+  Matrix<Scalar> inverse_rows_;
 };
 
 }  // namespace convexwalk::detail

@@ -75,7 +75,7 @@ class PatternCholesky {
     for (Index j = 0; j < pattern_->sparse_columns(); ++j) {
       const Scalar value = x[j] *= values_(starts[j]);
       CONVEXWALK_SHORT_LOOP
-      for (int e = starts[j] + 1; e < starts[j + 1]; ++e) x[rows[e]] -= values_(e) * value;
+      for (int e = starts[j] + 1, end = starts[j + 1]; e < end; ++e) x[rows[e]] -= values_(e) * value;
     }
     tail_.solve(x + pattern_->sparse_columns());
   }
@@ -87,7 +87,7 @@ class PatternCholesky {
     for (Index j = pattern_->sparse_columns() - 1; j >= 0; --j) {
       Scalar value = x[j];
       CONVEXWALK_SHORT_LOOP
-      for (int e = starts[j + 1] - 1; e > starts[j]; --e) value -= values_(e) * x[rows[e]];
+      for (int e = starts[j + 1] - 1, first = starts[j]; e > first; --e) value -= values_(e) * x[rows[e]];
       x[j] = value * values_(starts[j]);
     }
   }

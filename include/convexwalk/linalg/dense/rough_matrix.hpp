@@ -23,12 +23,24 @@ class RoughMatrix {
     result = by_row_.head(rows_).template cast<Scalar>();
   }
 
-  /// result = A'y, where y may be longer than it needs.
+  /// result = A'y, where y may be longer than it needs. A strip of A that is still in the cache also gives its part of
+  /// A A'y, which is kept for `add_image`.
   void multiply_transposed(const Vector<Scalar>& y, Vector<Scalar>& result) {
+    constexpr Index strip = 8;
     by_row_.head(rows_) = y.head(rows_).template cast<float>();
     by_column_.resize(values_.cols());
-    transposed_matrix_vector<float>(strided(values_), by_row_.data(), by_column_.data());
+    image_.setZero(values_.rows());
+    for (Index j = 0; j < values_.cols(); j += strip) {
+      const auto columns = strided(values_).block(0, j, values_.rows(), std::min(strip, values_.cols() - j));
+      transposed_matrix_vector<float>(columns, by_row_.data(), &by_column_(j));
+      add_matrix_vector<float>(1, columns, &by_column_(j), image_.data());
+    }
     result = by_column_.template cast<Scalar>();
+  }
+
+  /// sum += factor A A'y, for the y of the last transposed product.
+  void add_image(Scalar factor, Vector<Scalar>& sum) const {
+    sum += factor * image_.head(rows_).template cast<Scalar>();
   }
 
  private:
@@ -36,6 +48,7 @@ class RoughMatrix {
   Matrix<float> values_;
   Vector<float> by_row_;
   Vector<float> by_column_;
+  Vector<float> image_;
 };
 
 }  // namespace convexwalk::detail
