@@ -194,6 +194,26 @@ Vector<Scalar> repaired_ray(const LinearProgram<Scalar>& program, const Vector<S
   return repaired(ray_conditions(program), ray);
 }
 
+/// A sum that a repair leaves far from its bound of 0 may have no solution but with all its terms 0, which relative
+/// changes only approach. This clears those terms, and then those of the sums that leaned on them.
+template <Real Scalar>
+Vector<Scalar> without_vanishing_terms(const LinearConditions<Scalar>& conditions, Vector<Scalar> v) {
+  constexpr int most_passes = 30;
+  constexpr auto gross_share = Scalar(1e-3);
+  for (int pass = 0; pass < most_passes; ++pass) {
+    const CompensatedSums<Scalar> sums = conditions.sums(v);
+    bool cleared = false;
+    conditions.for_each_coefficient([&](Index i, Index j, Scalar value) {
+      const Excess<Scalar> excess(sums[i], conditions.sum_lower(i), conditions.sum_upper(i));
+      if (value * v(j) == 0 || excess.end != 0 || !(excess.amount > gross_share * sums[i].terms)) return;
+      v(j) = 0;
+      cleared = true;
+    });
+    if (!cleared) break;
+  }
+  return v;
+}
+
 /// Also makes the reduced costs avoid those bounds that are so far from x that they would take `gap` off the bound.
 template <Real Scalar>
 Dual<Scalar> repaired_dual(const LinearProgram<Scalar>& program, const Dual<Scalar>& dual, const Vector<Scalar>& x,
@@ -208,7 +228,14 @@ Dual<Scalar> repaired_dual(const LinearProgram<Scalar>& program, const Dual<Scal
     if ((x(j) - points.lower(j)) * (std::max(z, Scalar(0)) + drift) > gap) points.lower(j) = -infinity<Scalar>;
     if ((points.upper(j) - x(j)) * (std::max(-z, Scalar(0)) + drift) > gap) points.upper(j) = infinity<Scalar>;
   }
-  return {.rows = program.sign() * repaired(dual_conditions(points, cost), y, goal)};
+  const LinearConditions<Scalar> conditions = dual_conditions(points, cost);
+  Vector<Scalar> rows = repaired(conditions, y, goal);
+  // Along a ray of optimal points every reduced cost is 0, so the multipliers that touch it may all have to vanish.
+  if (const Vector<Scalar> cleared = without_vanishing_terms(conditions, rows); rows.allFinite() && cleared != rows) {
+    const Vector<Scalar> second = repaired(conditions, cleared, goal);
+    if (conditions.largest_error(conditions.sums(second)) <= goal) rows = second;
+  }
+  return {.rows = program.sign() * rows};
 }
 
 /// Also makes the sums that are nearly 0 avoid those bounds that would undo the rows' own contradiction.
