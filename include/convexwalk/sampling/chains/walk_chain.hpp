@@ -69,12 +69,24 @@ class WalkChain final : public Chain<typename B::Scalar> {
   Vector<Scalar> before_;
 };
 
+/// A start comes from a pilot run in an earlier frame. Each frame has rounding errors of its own, which ill-conditioned
+/// data make large enough to leave such a point outside. It then moves towards the origin, and the warm-up follows.
+template <Body B>
+PointOf<B> drawn_inside(const B& body, PointOf<B> start) {
+  if constexpr (MembershipBody<B>) {
+    constexpr int most_halvings = 8;
+    for (int halving = 0; halving < most_halvings && !body.contains(start); ++halving) start /= 2;
+  }
+  return start;
+}
+
 /// Each chain takes a copy of `walk`.
 template <class Walk, Body B, class T>
 ChainMaker<typename B::Scalar> walk_chains(B body, T target, const Walk& walk = Walk()) {
   return [body = std::make_shared<const B>(std::move(body)), target = std::move(target), walk](
              const PointOf<B>& start, Random random) -> std::unique_ptr<Chain<typename B::Scalar>> {
-    return std::make_unique<WalkChain<Walk, B, T>>(for_one_chain(body), target, start, random, walk);
+    const std::shared_ptr<const B> own = for_one_chain(body);
+    return std::make_unique<WalkChain<Walk, B, T>>(own, target, drawn_inside(*own, start), random, walk);
   };
 }
 

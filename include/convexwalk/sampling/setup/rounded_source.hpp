@@ -52,7 +52,8 @@ ChainMaker<Scalar> boundary_chains(const Domain<Shape>& domain, const AffineFram
   return [body = std::make_shared<const Framed>(domain.shape.body_in(frame)),
           root = std::make_shared<const Matrix<Scalar>>(inverse_root<Scalar>(domain.map.basis * frame.axes))](
              const Vector<Scalar>& start, Random random) {
-    return std::make_unique<BoundaryChain<Framed>>(for_one_chain(body), root, start, random);
+    const std::shared_ptr<const Framed> own = for_one_chain(body);
+    return std::make_unique<BoundaryChain<Framed>>(own, root, drawn_inside(*own, start), random);
   };
 }
 
